@@ -6,6 +6,7 @@ Run it once for each release, with that release installed: ``python tests/releas
 import contextlib
 import inspect
 import io
+import itertools
 import json
 import pickle
 import re
@@ -14,13 +15,25 @@ from pathlib import Path
 
 import igraph
 import networkx as nx
+import pyogrio
 
 import critedge
 from critedge.cli import main
 
 #: Two triangles joined by one link.
 TRIANGLES = "source,target,weight\nA,B,1\nB,C,1\nA,C,1\nC,D,1\nD,E,1\nE,F,1\nD,F,1\n"
-COMMANDS = ["--budget 1 --certify", "--loss 50%", "--curve 0 1", "--budget 1 --protect 1"]
+PLACES = "id,x,y,load\nA,0,0,1\nB,0,2,1\nC,1,1,1\nD,2,1,1\nE,3,0,1\nF,3,2,3\n"
+COMMANDS = [
+    "--budget 1 --certify",
+    "--loss 50%",
+    "--curve 0 1",
+    "--budget 1 --protect 1",
+    "--budget 1 --list 1",
+    "--budget 1 --rank",
+    "--budget 1 --sources A",
+    "--budget 1 --sources A --fail nodes",
+]
+MAP_COMMANDS = ["--budget 1 --sources A --node-weight load", "--budget 1 --list 1"]
 
 
 def results():
@@ -37,6 +50,10 @@ def results():
         found[name, "cut"] = module.critical_cut(graph, 2, method="exact")
         found[name, "curve"] = module.connectivity_curve(graph, [0, 1], certify=True)
         found[name, "protection"] = module.edges_to_protect(graph, 1, 0)
+        found[name, "spots"] = module.weak_spots(graph, 1, 2, sources=[0], overlap=1)
+        found[name, "supply"] = module.critical_cut(graph, 1, sources=[0])
+        found[name, "groups"] = module.critical_cut(graph, 1, groups={"duct": [(1, 2), (3, 4)]})
+        found[name, "nodes"] = module.nodes_to_protect(graph, 1, 1, sources=[0])
     return found
 
 
@@ -49,6 +66,18 @@ def signatures():
         ]
         for module in modules
         for name in module.__all__
+    }
+
+
+def members():
+    """The public attributes of each kind of result, and the columns of its table."""
+    return {
+        kind: {
+            "attributes": [name for name in dir(result) if not name.startswith("_")],
+            "columns": list(result.to_table()),
+        }
+        for (backend, kind), result in results().items()
+        if backend == "nx"
     }
 
 
@@ -77,11 +106,33 @@ def outputs():
         }
 
 
+def layers():
+    """The name, the kind of geometry and the typed fields of each map layer."""
+    found = {}
+    with tempfile.TemporaryDirectory() as folder:
+        source, places = Path(folder, "triangles.csv"), Path(folder, "places.csv")
+        source.write_text(TRIANGLES)
+        places.write_text(PLACES)
+        for command, flag, suffix in itertools.product(
+            MAP_COMMANDS, ("--output", "--output-nodes"), ("geojson", "gpkg")
+        ):
+            saved = Path(folder, f"{len(found)}.{suffix}")
+            printed(source, "--nodes", places, *command.split(), flag, saved)
+            info = pyogrio.read_info(saved)
+            found[f"{command} {flag} {suffix}"] = {
+                "name": info["layer_name"],
+                "geometry": info["geometry_type"],
+                "fields": dict(zip(info["fields"], map(str, info["dtypes"]), strict=True)),
+            }
+    return found
+
+
 if __name__ == "__main__":
     folder = Path(__file__).with_name(critedge.__version__)
     folder.mkdir(exist_ok=True)
     (folder / "results.pickle").write_bytes(pickle.dumps(results(), protocol=4))
     promised = {"signatures": signatures(), "flags": flags(), "outputs": outputs()}
+    promised |= {"members": members(), "layers": layers()}
     sections = (
         f'"{title}": {{\n'
         + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())

@@ -25,7 +25,7 @@ def promised(release):
 def cuts_of(result):
     if isinstance(result, critedge.Protection):
         return [result.before, result.after]
-    return list(result) if isinstance(result, critedge.ConnectivityCurve) else [result]
+    return [result] if isinstance(result, critedge.CriticalCut) else list(result)
 
 
 def test_pickled_results_open_whole(release):
@@ -40,6 +40,7 @@ def test_pickled_results_open_whole(release):
             proof = {} if old.optimal else {"lower_bound": None, "optimal": False}
             assert old == dataclasses.replace(new, **proof)
             assert str(old) == str(dataclasses.replace(new, **proof))
+        assert getattr(result, "regions", None) == getattr(fresh[key], "regions", None)
     assert np.array_equal(stored["scipy", "cut"].edges, [[1, 2], [3, 4]])
     assert stored["nx", "curve"].to_table()["connectivity"] == [30, 12]
 
@@ -78,3 +79,18 @@ def test_json_keys_and_csv_columns_remain(promised):
         assert now["columns"][: len(before["columns"])] == before["columns"]
     first = record.COMMANDS[0]
     assert promised["outputs"][first]["json"].items() <= current[first]["json"].items()
+
+
+def test_results_keep_their_attributes_and_columns(promised):
+    current = record.members()
+    for kind, before in promised.get("members", {}).items():
+        assert set(before["attributes"]) <= set(current[kind]["attributes"]), kind
+        assert current[kind]["columns"][: len(before["columns"])] == before["columns"], kind
+
+
+def test_map_layers_keep_their_names_and_fields(promised):
+    current = record.layers()
+    for command, before in promised.get("layers", {}).items():
+        now = current[command]
+        assert (now["name"], now["geometry"]) == (before["name"], before["geometry"]), command
+        assert before["fields"].items() <= now["fields"].items(), command
