@@ -2,12 +2,14 @@
 
 import hashlib
 import os
+import runpy
 import sys
 from pathlib import Path
 
 import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 SOURCE = Path("src")
 CHECKED = bool(os.environ.get("CRITEDGE_CHECKED"))
@@ -63,9 +65,17 @@ def translate(kernels: list[Path]) -> list[Extension]:
     return [extension(path, GENERATED / path.with_suffix(".c")) for path in inputs]
 
 
+class BuildWithStubs(build_py):
+    def run(self) -> None:
+        super().run()
+        folder = SOURCE if self.editable_mode else Path(self.build_lib)
+        runpy.run_path("stubs.py")["write_stubs"](folder / "critedge")
+
+
 if __name__ == "__main__":
     modules = sorted(SOURCE.glob("critedge/core/**/*.py"))
     setup(
         ext_modules=translate([m for m in modules if "\nimport cython\n" in m.read_text("utf-8")]),
+        cmdclass={"build_py": BuildWithStubs},
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

@@ -16,9 +16,9 @@ import pytest
 from running import run_python
 
 import critedge
-from critedge.core.proofs.highs import solve_milp
+from critedge.core.mip.highs import solve_milp
+from critedge.core.planning.solver import Solver
 from critedge.core.runtime.run import Run
-from critedge.core.solver import Solver
 
 WIDE = nx.complete_graph(12)
 

@@ -10,7 +10,8 @@ import typing as _typing
 
 from critedge._api import igraph_hook as _igraph_hook
 from critedge._api.study import study
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
     from critedge import igraph as igraph
@@ -20,7 +21,6 @@ if _typing.TYPE_CHECKING:
     from critedge.io.loading import load
     from critedge.io.reporting import report
 
-__version__ = "0.2.0"
 __all__ = ["ConnectivityCurve", "CriticalCut", "Protection", "WeakSpots", "load", "report", "study"]
 
 # Each needs a library of its own, so it is imported when it is first used.
@@ -37,6 +37,10 @@ def __getattr__(name: str) -> object:
             "the functions are in critedge.nx, critedge.igraph and critedge.scipy"
         )
     return _importlib.import_module(f"critedge.{name}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_SUBMODULES, *_FUNCTIONS})
 
 
 _igraph_hook.install()

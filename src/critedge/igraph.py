@@ -5,55 +5,28 @@ are both imported, :func:`critical_edges` and :func:`critical_cut` are methods o
 """
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from critedge._api import questions
-from critedge._api.backends.igraph import (
-    CriticalNodeOptions,
-    CutOptions,
-    Edges,
-    MeasureOptions,
-    NodeOptions,
-    NodeProtectionOptions,
-    Options,
-    SpotOptions,
-    describe_graph,
-)
+from critedge._api.backends.igraph_hosts import Edges, describe_graph
+from critedge._api.catalogue import QUESTIONS
 from critedge._api.igraph_hook import attach
 from critedge._api.publishing import publisher
-from critedge.core.errors import InputError, require
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge.core.errors import require
 
 if TYPE_CHECKING:
     import igraph
 else:
     igraph = require("igraph", "igraph")
 
-__all__ = [
-    "cheapest_cut",
-    "connectivity_curve",
-    "critical_cut",
-    "critical_edges",
-    "critical_nodes",
-    "edge_criticality",
-    "edges_to_protect",
-    "minimum_cut",
-    "nodes_to_protect",
-    "pairwise_connectivity",
-    "served_demand",
-    "weak_spots",
-]
+__all__ = [*QUESTIONS]
 
-_publish = publisher(
-    graph=("igraph.Graph", "An undirected graph. It is not changed."),
-    types={"edges": "list of int", "scores": "list of float"},
-    raises={"ValueError": "If `G` is directed, or a weight or an argument is invalid."},
-    error=InputError,
-)
+_publish = publisher("igraph")
 
 
 @_publish
-def critical_edges(G: igraph.Graph, c: float | str, **options: Unpack[Options]) -> Edges:
+def critical_edges(G: igraph.Graph, c: float | str, **options: Any) -> Edges:
     """Find the edges, of total weight at most `c`, whose failure disconnects the most pairs.
 
     >>> import igraph
@@ -65,9 +38,7 @@ def critical_edges(G: igraph.Graph, c: float | str, **options: Unpack[Options]) 
 
 
 @_publish
-def critical_nodes(
-    G: igraph.Graph, c: float | str, **options: Unpack[CriticalNodeOptions]
-) -> list[Any]:
+def critical_nodes(G: igraph.Graph, c: float | str, **options: Any) -> list[Any]:
     """Find the nodes, of total cost at most `c`, whose failure disconnects the most pairs.
 
     >>> import igraph
@@ -78,7 +49,7 @@ def critical_nodes(
 
 
 @_publish
-def critical_cut(G: igraph.Graph, c: float | str, **options: Unpack[Options]) -> CriticalCut[Edges]:
+def critical_cut(G: igraph.Graph, c: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the critical edges, and measure the damage that they do.
 
     >>> import igraph
@@ -89,9 +60,7 @@ def critical_cut(G: igraph.Graph, c: float | str, **options: Unpack[Options]) ->
 
 
 @_publish
-def pairwise_connectivity(
-    G: igraph.Graph, removed: Iterable[Any] = (), **options: Unpack[NodeOptions]
-) -> float:
+def pairwise_connectivity(G: igraph.Graph, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the ordered pairs of vertices that are connected.
 
     >>> import igraph
@@ -102,9 +71,7 @@ def pairwise_connectivity(
 
 
 @_publish
-def served_demand(
-    G: igraph.Graph, removed: Iterable[Any] = (), **options: Unpack[MeasureOptions]
-) -> float:
+def served_demand(G: igraph.Graph, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the demand that the sources and the supply can serve.
 
     >>> import igraph
@@ -117,7 +84,7 @@ def served_demand(
 
 
 @_publish
-def minimum_cut(G: igraph.Graph, **options: Unpack[CutOptions]) -> CriticalCut[Edges]:
+def minimum_cut(G: igraph.Graph, **options: Any) -> CriticalCut[Edges]:
     """Find the lightest set of edges that disconnects the graph.
 
     >>> import igraph
@@ -129,7 +96,7 @@ def minimum_cut(G: igraph.Graph, **options: Unpack[CutOptions]) -> CriticalCut[E
 
 @_publish
 def connectivity_curve(
-    G: igraph.Graph, budgets: Iterable[float | str] | None = None, **options: Unpack[Options]
+    G: igraph.Graph, budgets: Iterable[float | str] | None = None, **options: Any
 ) -> ConnectivityCurve[Edges]:
     """Find how the damage grows with the budget.
 
@@ -142,9 +109,7 @@ def connectivity_curve(
 
 
 @_publish
-def cheapest_cut(
-    G: igraph.Graph, loss: float | str, **options: Unpack[Options]
-) -> CriticalCut[Edges]:
+def cheapest_cut(G: igraph.Graph, loss: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the cheapest edges whose failure loses a given share of the connectivity.
 
     >>> import igraph
@@ -156,12 +121,7 @@ def cheapest_cut(
 
 @_publish
 def weak_spots(
-    G: igraph.Graph,
-    c: float | str,
-    count: int = 20,
-    *,
-    overlap: float = 0.5,
-    **options: Unpack[SpotOptions],
+    G: igraph.Graph, c: float | str, count: int = 20, *, overlap: float = 0.5, **options: Any
 ) -> WeakSpots[Edges]:
     """List the places where a failure within `c` cuts off a region, worst first.
 
@@ -174,9 +134,7 @@ def weak_spots(
 
 
 @_publish
-def edge_criticality(
-    G: igraph.Graph, c: float | str, **options: Unpack[SpotOptions]
-) -> list[float]:
+def edge_criticality(G: igraph.Graph, c: float | str, **options: Any) -> list[float]:
     """Score each edge by the worst failure within `c` that it is part of.
 
     >>> import igraph
@@ -187,9 +145,7 @@ def edge_criticality(
 
 
 @_publish
-def edges_to_protect(
-    G: igraph.Graph, c: float | str, k: int, **options: Unpack[Options]
-) -> Protection[Edges]:
+def edges_to_protect(G: igraph.Graph, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` edges that, made unbreakable, reduce the worst damage most.
 
     >>> import igraph
@@ -201,9 +157,7 @@ def edges_to_protect(
 
 
 @_publish
-def nodes_to_protect(
-    G: igraph.Graph, c: float | str, k: int, **options: Unpack[NodeProtectionOptions]
-) -> Protection[Edges]:
+def nodes_to_protect(G: igraph.Graph, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` nodes that, made unbreakable, reduce the worst damage most.
 
     >>> import igraph

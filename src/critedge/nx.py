@@ -5,46 +5,23 @@ The functions behave as those in ``networkx.algorithms`` do. An edge is ``(u, v)
 """
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from critedge._api import questions
-from critedge._api.backends.networkx import (
-    CriticalNodeOptions,
-    CutOptions,
-    Edges,
-    MeasureOptions,
-    NodeOptions,
-    NodeProtectionOptions,
-    Options,
-    SpotOptions,
-    describe_graph,
-)
+from critedge._api.backends.networkx_hosts import Edges, describe_graph
+from critedge._api.catalogue import QUESTIONS
 from critedge._api.publishing import publisher
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge.core.errors import InputError, require
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 
 if TYPE_CHECKING:
     import networkx as nx
 else:
     nx = require("networkx", "networkx")
 
-__all__ = [
-    "cheapest_cut",
-    "connectivity_curve",
-    "critical_cut",
-    "critical_edges",
-    "critical_nodes",
-    "edge_criticality",
-    "edges_to_protect",
-    "minimum_cut",
-    "nodes_to_protect",
-    "pairwise_connectivity",
-    "register",
-    "served_demand",
-    "weak_spots",
-]
+__all__ = [*QUESTIONS, "register"]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -53,15 +30,7 @@ class _NetworkXInputError(InputError, nx.NetworkXError):  # type: ignore[misc]
     """Bad input, caught as either a ValueError or a NetworkXError."""
 
 
-_publish = publisher(
-    graph=("networkx.Graph or networkx.MultiGraph", "An undirected graph. It is not changed."),
-    types={"edges": "list of tuple", "scores": "dict"},
-    raises={
-        "networkx.NetworkXNotImplemented": "If `G` is directed.",
-        "networkx.NetworkXError": "If a weight or an argument is invalid. It is a ValueError too.",
-    },
-    error=_NetworkXInputError,
-)
+_publish = publisher("nx", _NetworkXInputError)
 
 
 def _algorithm(function: _Function) -> _Function:
@@ -77,7 +46,7 @@ def _algorithm(function: _Function) -> _Function:
 
 
 @_algorithm
-def critical_edges(G: nx.Graph, c: float | str, **options: Unpack[Options]) -> Edges:
+def critical_edges(G: nx.Graph, c: float | str, **options: Any) -> Edges:
     """Find the edges, of total weight at most `c`, whose failure disconnects the most pairs.
 
     >>> import networkx as nx
@@ -89,9 +58,7 @@ def critical_edges(G: nx.Graph, c: float | str, **options: Unpack[Options]) -> E
 
 
 @_algorithm
-def critical_nodes(
-    G: nx.Graph, c: float | str, **options: Unpack[CriticalNodeOptions]
-) -> list[Any]:
+def critical_nodes(G: nx.Graph, c: float | str, **options: Any) -> list[Any]:
     """Find the nodes, of total cost at most `c`, whose failure disconnects the most pairs.
 
     >>> import networkx as nx
@@ -102,7 +69,7 @@ def critical_nodes(
 
 
 @_algorithm
-def critical_cut(G: nx.Graph, c: float | str, **options: Unpack[Options]) -> CriticalCut[Edges]:
+def critical_cut(G: nx.Graph, c: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the critical edges, and measure the damage that they do.
 
     >>> import networkx as nx
@@ -113,9 +80,7 @@ def critical_cut(G: nx.Graph, c: float | str, **options: Unpack[Options]) -> Cri
 
 
 @_algorithm
-def pairwise_connectivity(
-    G: nx.Graph, removed: Iterable[Any] = (), **options: Unpack[NodeOptions]
-) -> float:
+def pairwise_connectivity(G: nx.Graph, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the ordered pairs of nodes that are connected.
 
     >>> import networkx as nx
@@ -126,9 +91,7 @@ def pairwise_connectivity(
 
 
 @_algorithm
-def served_demand(
-    G: nx.Graph, removed: Iterable[Any] = (), **options: Unpack[MeasureOptions]
-) -> float:
+def served_demand(G: nx.Graph, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the demand that the sources and the supply can serve.
 
     >>> import networkx as nx
@@ -139,7 +102,7 @@ def served_demand(
 
 
 @_algorithm
-def minimum_cut(G: nx.Graph, **options: Unpack[CutOptions]) -> CriticalCut[Edges]:
+def minimum_cut(G: nx.Graph, **options: Any) -> CriticalCut[Edges]:
     """Find the lightest set of edges that disconnects the graph.
 
     >>> import networkx as nx
@@ -151,7 +114,7 @@ def minimum_cut(G: nx.Graph, **options: Unpack[CutOptions]) -> CriticalCut[Edges
 
 @_algorithm
 def connectivity_curve(
-    G: nx.Graph, budgets: Iterable[float | str] | None = None, **options: Unpack[Options]
+    G: nx.Graph, budgets: Iterable[float | str] | None = None, **options: Any
 ) -> ConnectivityCurve[Edges]:
     """Find how the damage grows with the budget.
 
@@ -164,7 +127,7 @@ def connectivity_curve(
 
 
 @_algorithm
-def cheapest_cut(G: nx.Graph, loss: float | str, **options: Unpack[Options]) -> CriticalCut[Edges]:
+def cheapest_cut(G: nx.Graph, loss: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the cheapest edges whose failure loses a given share of the connectivity.
 
     >>> import networkx as nx
@@ -176,12 +139,7 @@ def cheapest_cut(G: nx.Graph, loss: float | str, **options: Unpack[Options]) -> 
 
 @_algorithm
 def weak_spots(
-    G: nx.Graph,
-    c: float | str,
-    count: int = 20,
-    *,
-    overlap: float = 0.5,
-    **options: Unpack[SpotOptions],
+    G: nx.Graph, c: float | str, count: int = 20, *, overlap: float = 0.5, **options: Any
 ) -> WeakSpots[Edges]:
     """List the places where a failure within `c` cuts off a region, worst first.
 
@@ -193,9 +151,7 @@ def weak_spots(
 
 
 @_algorithm
-def edge_criticality(
-    G: nx.Graph, c: float | str, **options: Unpack[SpotOptions]
-) -> dict[tuple[Any, ...], float]:
+def edge_criticality(G: nx.Graph, c: float | str, **options: Any) -> dict[tuple[Any, ...], float]:
     """Score each edge by the worst failure within `c` that it is part of.
 
     >>> import networkx as nx
@@ -210,9 +166,7 @@ def edge_criticality(
 
 
 @_algorithm
-def edges_to_protect(
-    G: nx.Graph, c: float | str, k: int, **options: Unpack[Options]
-) -> Protection[Edges]:
+def edges_to_protect(G: nx.Graph, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` edges that, made unbreakable, reduce the worst damage most.
 
     >>> import networkx as nx
@@ -223,9 +177,7 @@ def edges_to_protect(
 
 
 @_algorithm
-def nodes_to_protect(
-    G: nx.Graph, c: float | str, k: int, **options: Unpack[NodeProtectionOptions]
-) -> Protection[Edges]:
+def nodes_to_protect(G: nx.Graph, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` nodes that, made unbreakable, reduce the worst damage most.
 
     >>> import networkx as nx
@@ -247,7 +199,7 @@ def register() -> None:
     >>> nx.critical_edges(nx.path_graph(4), 1)
     [(1, 2)]
     """
-    for name in set(__all__) - {"register"}:
+    for name in QUESTIONS:
         for module in (nx, nx.algorithms):
             if getattr(module, name, register).__module__ == __name__:
                 setattr(module, name, globals()[name])

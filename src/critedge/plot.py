@@ -11,19 +11,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from critedge._api.hosts import host_of
-from critedge._drawing.atlas import Atlas
-from critedge._drawing.labels import Label
-from critedge._drawing.picture import Picture
-from critedge._drawing.scene import COLOURS, cut_scene, overlaid, protection_scene, spot_scenes
-from critedge.core.errors import InputError, require
-from critedge.core.model.result import CriticalCut, Protection, WeakSpots
-from critedge.core.model.wording import (
-    count_of,
-    share_lost,
-    what_fails,
-    what_is_lost,
-    what_is_protected,
+from critedge._present.drawing.atlas import Atlas
+from critedge._present.drawing.labels import Label
+from critedge._present.drawing.picture import Picture
+from critedge._present.drawing.scene import (
+    COLOURS,
+    cut_scene,
+    overlaid,
+    protection_scene,
+    spot_scenes,
 )
+from critedge._present.results import CriticalCut, Protection, WeakSpots
+from critedge._present.wording import count_of, what_fails, what_is_lost, what_is_protected
+from critedge.core.errors import InputError, require
+from critedge.core.model.measure import share_lost
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -100,8 +101,9 @@ def _title(cut: CriticalCut[Any]) -> str:
 def _draw_protection(
     axes: list["Axes"], atlas: Atlas, plan: Protection[Any], labels: bool | None
 ) -> None:
-    heading = f"With {what_is_protected(plan)} protected"
-    heading += f" (without: {plan.before.loss:.1%})" * (len(axes) == 1)
+    heading = f"With {what_is_protected(plan.edges, plan.nodes)} protected"
+    if len(axes) == 1:
+        heading += f" (without: {plan.before.loss:.1%})"
     panels = [
         (cut_scene(atlas.host, plan.before), f"Before\n{_title(plan.before)}"),
         (protection_scene(atlas.host, plan), f"{heading}\n{_title(plan.after)}"),

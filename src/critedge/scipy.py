@@ -7,51 +7,23 @@ order, and its columns are matched to them by label.
 """
 
 from collections.abc import Iterable
-from typing import Any, Unpack
+from typing import Any
 
 from scipy.sparse import csr_array
 
 from critedge._api import questions
-from critedge._api.backends.scipy import (
-    CriticalNodeOptions,
-    CutOptions,
-    Edges,
-    MeasureOptions,
-    NodeOptions,
-    NodeProtectionOptions,
-    Options,
-    SpotOptions,
-    describe_graph,
-)
+from critedge._api.backends.scipy_hosts import Edges, describe_graph
+from critedge._api.catalogue import QUESTIONS
 from critedge._api.publishing import publisher
-from critedge.core.errors import InputError
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 
-__all__ = [
-    "cheapest_cut",
-    "connectivity_curve",
-    "critical_cut",
-    "critical_edges",
-    "critical_nodes",
-    "edge_criticality",
-    "edges_to_protect",
-    "minimum_cut",
-    "nodes_to_protect",
-    "pairwise_connectivity",
-    "served_demand",
-    "weak_spots",
-]
+__all__ = [*QUESTIONS]
 
-_publish = publisher(
-    graph=("sparse array, sparse matrix or array_like", "A square adjacency matrix."),
-    types={"edges": "numpy.ndarray of shape (k, 2)", "scores": "scipy.sparse.csr_array"},
-    raises={"ValueError": "If `G` is not symmetric, or a weight or an argument is invalid."},
-    error=InputError,
-)
+_publish = publisher("scipy")
 
 
 @_publish
-def critical_edges(G: Any, c: float | str, **options: Unpack[Options]) -> Edges:
+def critical_edges(G: Any, c: float | str, **options: Any) -> Edges:
     """Find the edges, of total weight at most `c`, whose failure disconnects the most pairs.
 
     >>> import scipy.sparse
@@ -63,7 +35,7 @@ def critical_edges(G: Any, c: float | str, **options: Unpack[Options]) -> Edges:
 
 
 @_publish
-def critical_nodes(G: Any, c: float | str, **options: Unpack[CriticalNodeOptions]) -> list[Any]:
+def critical_nodes(G: Any, c: float | str, **options: Any) -> list[Any]:
     """Find the nodes, of total cost at most `c`, whose failure disconnects the most pairs.
 
     >>> import scipy.sparse
@@ -74,7 +46,7 @@ def critical_nodes(G: Any, c: float | str, **options: Unpack[CriticalNodeOptions
 
 
 @_publish
-def critical_cut(G: Any, c: float | str, **options: Unpack[Options]) -> CriticalCut[Edges]:
+def critical_cut(G: Any, c: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the critical edges, and measure the damage that they do.
 
     >>> import scipy.sparse
@@ -85,9 +57,7 @@ def critical_cut(G: Any, c: float | str, **options: Unpack[Options]) -> Critical
 
 
 @_publish
-def pairwise_connectivity(
-    G: Any, removed: Iterable[Any] = (), **options: Unpack[NodeOptions]
-) -> float:
+def pairwise_connectivity(G: Any, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the ordered pairs of nodes that are connected.
 
     >>> import scipy.sparse
@@ -98,7 +68,7 @@ def pairwise_connectivity(
 
 
 @_publish
-def served_demand(G: Any, removed: Iterable[Any] = (), **options: Unpack[MeasureOptions]) -> float:
+def served_demand(G: Any, removed: Iterable[Any] = (), **options: Any) -> float:
     """Count the demand that the sources and the supply can serve.
 
     >>> import scipy.sparse
@@ -109,7 +79,7 @@ def served_demand(G: Any, removed: Iterable[Any] = (), **options: Unpack[Measure
 
 
 @_publish
-def minimum_cut(G: Any, **options: Unpack[CutOptions]) -> CriticalCut[Edges]:
+def minimum_cut(G: Any, **options: Any) -> CriticalCut[Edges]:
     """Find the lightest set of edges that disconnects the graph.
 
     >>> critedge.scipy.minimum_cut([[0, 5, 1], [5, 0, 2], [1, 2, 0]]).cost
@@ -120,7 +90,7 @@ def minimum_cut(G: Any, **options: Unpack[CutOptions]) -> CriticalCut[Edges]:
 
 @_publish
 def connectivity_curve(
-    G: Any, budgets: Iterable[float | str] | None = None, **options: Unpack[Options]
+    G: Any, budgets: Iterable[float | str] | None = None, **options: Any
 ) -> ConnectivityCurve[Edges]:
     """Find how the damage grows with the budget.
 
@@ -133,7 +103,7 @@ def connectivity_curve(
 
 
 @_publish
-def cheapest_cut(G: Any, loss: float | str, **options: Unpack[Options]) -> CriticalCut[Edges]:
+def cheapest_cut(G: Any, loss: float | str, **options: Any) -> CriticalCut[Edges]:
     """Find the cheapest edges whose failure loses a given share of the connectivity.
 
     >>> import scipy.sparse
@@ -145,12 +115,7 @@ def cheapest_cut(G: Any, loss: float | str, **options: Unpack[Options]) -> Criti
 
 @_publish
 def weak_spots(
-    G: Any,
-    c: float | str,
-    count: int = 20,
-    *,
-    overlap: float = 0.5,
-    **options: Unpack[SpotOptions],
+    G: Any, c: float | str, count: int = 20, *, overlap: float = 0.5, **options: Any
 ) -> WeakSpots[Edges]:
     """List the places where a failure within `c` cuts off a region, worst first.
 
@@ -162,7 +127,7 @@ def weak_spots(
 
 
 @_publish
-def edge_criticality(G: Any, c: float | str, **options: Unpack[SpotOptions]) -> csr_array:
+def edge_criticality(G: Any, c: float | str, **options: Any) -> csr_array:
     """Score each edge by the worst failure within `c` that it is part of.
 
     >>> import scipy.sparse
@@ -176,9 +141,7 @@ def edge_criticality(G: Any, c: float | str, **options: Unpack[SpotOptions]) -> 
 
 
 @_publish
-def edges_to_protect(
-    G: Any, c: float | str, k: int, **options: Unpack[Options]
-) -> Protection[Edges]:
+def edges_to_protect(G: Any, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` edges that, made unbreakable, reduce the worst damage most.
 
     >>> import scipy.sparse
@@ -189,9 +152,7 @@ def edges_to_protect(
 
 
 @_publish
-def nodes_to_protect(
-    G: Any, c: float | str, k: int, **options: Unpack[NodeProtectionOptions]
-) -> Protection[Edges]:
+def nodes_to_protect(G: Any, c: float | str, k: int, **options: Any) -> Protection[Edges]:
     """Find `k` nodes that, made unbreakable, reduce the worst damage most.
 
     >>> import scipy.sparse

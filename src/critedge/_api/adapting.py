@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError
 from critedge.core.model.quantities import is_missing
 from critedge.core.structures.arrays import Array
-
-DEFAULT_WEIGHT = "weight"
 
 
 def checked_attribute(

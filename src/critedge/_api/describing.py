@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from critedge._present.facts import Edges
+from critedge._present.results import CriticalCut
 from critedge.core.model.gate import Host
+from critedge.core.model.measure import share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
-from critedge.core.model.result import CriticalCut, Edges
-from critedge.core.model.wording import share_lost
 from critedge.core.structures.arrays import IndexArray, running_sums
 
 

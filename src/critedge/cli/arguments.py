@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from critedge import __version__
+from critedge._api.catalogue import METHODS
+from critedge._version import __version__
 from critedge.core.errors import InputError
-from critedge.core.methods import METHODS
 from critedge.core.model.failures import FAILURES
 from critedge.io.arcs import COMBINATIONS
 from critedge.io.formats import FORMATS

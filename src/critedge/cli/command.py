@@ -12,11 +12,11 @@ from typing import Any
 
 from critedge._api import questions
 from critedge.cli.arguments import parse
-from critedge.cli.measure import pose
+from critedge.cli.posing import pose
 from critedge.cli.saving import Saving
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
-from critedge.core.planning.spots import DEFAULT_OVERLAP
+from critedge.core.search.listing import DEFAULT_OVERLAP
 from critedge.io.dataset import read_dataset
 from critedge.io.document import ReadOptions
 from critedge.io.writers.json import as_json

@@ -6,10 +6,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from critedge._drawing.atlas import Atlas
+from critedge import plot
+from critedge._present.drawing.atlas import Atlas
+from critedge._present.results import ConnectivityCurve, Protection
 from critedge.core.errors import InputError, require
 from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, Protection
 from critedge.io.writers.csv import as_csv
 from critedge.io.writers.files import check_destinations, check_page_name, layer_writer, write_all
 from critedge.io.writers.html.assembly import as_html
@@ -58,8 +59,6 @@ class Saving:
 
 
 def _picture(host: Host[Any], outcome: Any, kind: str) -> bytes:
-    from critedge import plot
-
     panels, (width, height) = 2 if isinstance(outcome, Protection) else 1, _PANEL_INCHES
     figure = require("matplotlib.figure", "plot").Figure(
         (panels * width, height), _PICTURE_DPI, layout="constrained"

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from critedge._api.attributes import GEOMETRY
+from critedge._present.attributes import GEOMETRY
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.core.model.wording import count_of
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of, pair_keys
 from critedge.io.document import Document
 

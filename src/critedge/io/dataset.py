@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from critedge._api.adapting import position_finder
-from critedge._api.attributes import id_column, is_blank
+from critedge._present.attributes import id_column, is_blank
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
 from critedge.io.arcs import join_opposite_arcs

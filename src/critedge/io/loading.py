@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from critedge._api.attributes import GEOMETRY, id_column, is_blank, is_id_name
+from critedge._present.attributes import GEOMETRY, id_column, is_blank, is_id_name
 from critedge.core.errors import InputError, require, warn
 from critedge.io.arcs import SAME_WEIGHT
 from critedge.io.dataset import Dataset, read_dataset

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from critedge._api.attributes import plain_name
+from critedge._present.attributes import plain_name
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.core.model.wording import count_of
 from critedge.io.document import Document, ReadOptions
 from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from critedge._api.attributes import is_blank, is_id_name
+from critedge._present.attributes import is_blank, is_id_name
 from critedge.core.errors import InputError
 from critedge.core.model.quantities import is_number_type
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from critedge._api.hosts import host_of
-from critedge._drawing.atlas import Atlas
+from critedge._present.drawing.atlas import Atlas
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
-from critedge.core.model.wording import count_of
 from critedge.io.writers.files import check_destinations, check_page_name, write_all
 from critedge.io.writers.html.assembly import Result, as_html
 

@@ -6,7 +6,7 @@ import pytest
 from failures import Case, things_of
 
 import critedge
-from critedge.core.nodes import solving
+from critedge.core.nodes import engine
 
 
 def checked(case, cut):
@@ -30,7 +30,7 @@ def test_what_is_proven_is_the_optimum(seeds):
 
 @pytest.mark.sample(100)
 def test_the_search_and_the_bound_alone(seeds, monkeypatch):
-    monkeypatch.setattr(solving, "steps_for", lambda *_: 0)
+    monkeypatch.setattr(engine, "steps_for", lambda *_: 0)
     misses = 0
     for seed in seeds:
         case = Case.draw(seed)

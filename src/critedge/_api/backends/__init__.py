@@ -1,1 +1,1 @@
-"""For each host library: the options that are its own, and its graphs as hosts."""
+"""For each host library: its graphs as hosts."""

@@ -7,15 +7,15 @@ import numpy as np
 
 from critedge._api.describing import describe, name_edges, name_nodes
 from critedge._api.options import open_solver
-from critedge.core.errors import InputError
+from critedge._present.facts import Edges
+from critedge._present.results import CriticalCut
+from critedge._present.wording import format_number
+from critedge.core.errors import InputError, warn
 from critedge.core.model.budget import read_budget
 from critedge.core.model.gate import Host, admit
+from critedge.core.model.measure import Supply
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
-from critedge.core.model.result import (
-    CriticalCut,
-    Edges,
-)
 from critedge.core.paper import mincut
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import indices_of
@@ -148,7 +148,15 @@ def minimum_cut(host: Host[Edges], options: Mapping[str, Any]) -> CriticalCut[Ed
 
 def admitted(host: Host[Any], options: Mapping[str, Any]) -> Network:
     fail = options.get("fail", "edges")
-    return admit(host, options.get("protected", ()), options.get("sources"), fail)
+    network = admit(host, options.get("protected", ()), options.get("sources"), fail)
+    measure = network.measure
+    if isinstance(measure, Supply) and (unserved := measure.demand - network.initial_connectivity):
+        shown = (format_number(measure.amount(units)) for units in (unserved, measure.demand))
+        warn(
+            f"{' of '.join(shown)} demand is unserved before anything fails, and does not count "
+            "as damage; check for missing links or supply"
+        )
+    return network
 
 
 def _count(host: Host[Any], network: Network, removed: Any) -> float:

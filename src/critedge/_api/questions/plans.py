@@ -6,23 +6,18 @@ from typing import Any
 import numpy as np
 
 from critedge._api.describing import describe, name_edges, name_nodes
-from critedge._api.options import open_solver
+from critedge._api.options import open_solver, read_count, read_overlap
 from critedge._api.questions.cuts import admitted
+from critedge._present.facts import Edges
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge.core.errors import InputError
 from critedge.core.model.budget import read_budget
 from critedge.core.model.gate import Host
 from critedge.core.model.problem import Answer
-from critedge.core.model.result import (
-    ConnectivityCurve,
-    CriticalCut,
-    Edges,
-    Protection,
-    WeakSpots,
-)
 from critedge.core.planning.cheapest import cheapest, read_loss
 from critedge.core.planning.curve import curve, read_budgets
-from critedge.core.planning.protection import protect, read_count
-from critedge.core.planning.spots import list_spots, read_overlap, read_spot_count, score_edges
+from critedge.core.planning.protection import protect
+from critedge.core.planning.ranks import find_spots, score_edges
 from critedge.core.structures.arrays import RealArray
 
 
@@ -137,7 +132,9 @@ def _protection(
     with open_solver(options) as solver:
         network = admitted(host, options)
         budget = read_budget(c, network)
-        chosen, before, after = protect(network, budget, read_count(k), solver, of_nodes=of_nodes)
+        chosen, before, after = protect(
+            network, budget, read_count("k", k), solver, of_nodes=of_nodes
+        )
     return Protection(
         name_edges(host, network, chosen[chosen < network.first_node]),
         describe(host, network, before, budget.value, solver.method),
@@ -187,16 +184,18 @@ def weak_spots(
     M. Hamann and B. Strasser, "Graph bisection with Pareto optimization", *ACM Journal of
     Experimental Algorithmics* 23, 2018.
     """
-    count, overlap = read_spot_count(count), read_overlap(overlap)
+    count, overlap = read_count("count", count), read_overlap(overlap)
     with open_solver(options) as solver:
         network = admitted(host, options)
         budget = read_budget(c, network)
-        spots, is_complete = list_spots(network, budget, count, overlap, solver.run)
-    answers = (Answer(removed) for removed, _ in spots)
+        spots = find_spots(network, budget, solver.run)
+        found = list(spots.listed(count, overlap))
+    if not spots.is_complete:  # the order so far may rest on estimates
+        found.sort(key=lambda spot: (spot.connectivity, network.cost(spot.removed)))
     return WeakSpots(
-        (describe(host, network, answer, budget.value, "weak_spots") for answer in answers),
-        (set(host.node_array[region].tolist()) for _, region in spots),
-        is_complete,
+        (describe(host, network, Answer(s.removed), budget.value, "weak_spots") for s in found),
+        (set(host.node_array[spot.region].tolist()) for spot in found),
+        spots.is_complete,
     )
 
 

@@ -1,1 +1,1 @@
-"""What is asked: a checked network, a budget, the measure of damage, and the results."""
+"""What is asked: a checked network, a budget and the measure of damage."""

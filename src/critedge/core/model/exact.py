@@ -11,6 +11,8 @@ from critedge.core.structures.arrays import Array, RealArray
 
 #: Floats hold every whole number of up to this many bits.
 FLOAT_BITS = sys.float_info.mant_dig
+#: A sum of floats that are all positive is trusted to this share.
+ROUNDING = 1e-9
 # Sums of up to this many bits stay in machine integers, with room for a sign.
 _MACHINE_BITS = 62
 _HALF_WORD = 32

@@ -21,7 +21,6 @@ from critedge.core.model.quantities import (
     precision_of_all,
     read_numbers,
 )
-from critedge.core.model.wording import format_number
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of, pair_keys
 
 Edges = TypeVar("Edges")
@@ -125,7 +124,6 @@ def admit(
         precision=precision_of_all(given) if weights.dtype == np.float64 else 0.0,
         groups=canonical_groups(members, order, count) if members else Groups(),
     )
-    _warn_of_unserved_demand(network)
     return _with_nodes(network, host, fail) if members or fail != "edges" else network
 
 
@@ -167,16 +165,6 @@ def _measure(host: Host[Any], sources: Any) -> Measure:
             "or leave out both to count pairs"
         )
     return Supply(weights, supply, is_unlimited)
-
-
-def _warn_of_unserved_demand(network: Network) -> None:
-    measure = network.measure
-    if isinstance(measure, Supply) and (unserved := measure.demand - network.initial_connectivity):
-        shown = (format_number(measure.amount(units)) for units in (unserved, measure.demand))
-        warn(
-            f"{' of '.join(shown)} demand is unserved before anything fails, and does not count "
-            "as damage; check for missing links or supply"
-        )
 
 
 def _warn_of_free(free: Mask, kind: Quantity, host: Host[Any]) -> None:

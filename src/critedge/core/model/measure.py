@@ -31,6 +31,10 @@ from critedge.core.structures.arrays import (
 from critedge.core.structures.graph import pairs_by_part
 
 
+def share_lost(connectivity: float, initial: float) -> float:
+    return max(0.0, (initial - connectivity) / initial) if initial else 0.0
+
+
 class Measure(ABC):
     #: What results call it.
     name: ClassVar[str]

@@ -1,1 +1,1 @@
-"""Failures of nodes and groups, as deletions of vertices from one graph."""
+"""The engine for failures of nodes and groups, as deletions of vertices from one graph."""

@@ -19,7 +19,7 @@ from cython.cimports.critedge.core.structures.native import (
 )
 from cython.cimports.libc.math import INFINITY, pow
 
-from critedge.core.nodes.settings import AnnealSettings
+from critedge.core.nodes.tuning import AnnealSettings
 
 FAILED = cython.declare(Index, -1)
 NOBODY = cython.declare(Index, -1)

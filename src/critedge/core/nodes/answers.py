@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from critedge.core.nodes.vertices import Vertices
-from critedge.core.search.splice import choose
+from critedge.core.search.knapsack import choose
 from critedge.core.structures.arrays import Mask, indices_of, sum_by_group
 from critedge.core.structures.graph import connect
 

@@ -12,6 +12,7 @@ from cython.cimports.critedge.core.nodes.forest import Forest
 from cython.cimports.critedge.core.nodes.region import Region
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.native import (
+    NONE,
     Count,
     Index,
     IndexRows,
@@ -22,7 +23,6 @@ from cython.cimports.critedge.core.structures.native import (
 )
 from cython.cimports.libc.math import INFINITY
 
-NONE = cython.declare(Index, -1)
 # The closer bound takes a pass over the ranges, which pays while they are this long.
 LONG_RANGE = cython.declare(Index, 6)
 BRANCH_STEPS = cython.declare(Count, 6)

@@ -9,7 +9,7 @@ from cython.cimports.critedge.core.nodes.labelling import Labelling
 from cython.cimports.critedge.core.structures.native import Count, Index, Reals, random_below
 from cython.cimports.libc.math import INFINITY
 
-from critedge.core.search.annealing import NOISE_QUANTILES
+from critedge.core.search.chance import NOISE_QUANTILES
 
 FAILED = cython.declare(Index, -1)
 NOBODY = cython.declare(Index, -1)

@@ -10,11 +10,10 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.critedge.core.nodes.forest import Forest
-from cython.cimports.critedge.core.structures.native import Count, Index, Indices
+from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices
 
 from critedge.core.nodes.vertices import EDGE, NODE
 
-NONE = cython.declare(Index, -1)
 #: A spot has a bit for each of its owners.
 MOST_OWNERS = 62
 

@@ -12,23 +12,21 @@ from functools import partial, reduce
 
 import numpy as np
 
-from critedge.core.model.problem import Answer, Problem
+from critedge.core.model.problem import Problem
 from critedge.core.nodes.annealing import NodeAnnealer
 from critedge.core.nodes.answers import Failure, splice
-from critedge.core.nodes.ranking import MOST_PROVEN, Ranking, elements_bought
+from critedge.core.nodes.as_edges import AsEdges
+from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, elements_bought
 from critedge.core.nodes.region import region_of
-from critedge.core.nodes.relaxation import Relaxation
-from critedge.core.nodes.settings import TUNING, AnnealSettings, Regime
+from critedge.core.nodes.tuning import TUNING, AnnealSettings, Regime
 from critedge.core.nodes.vertices import Vertices
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.runtime.tasks import Tasks
-from critedge.core.search.loop import Strategy, steps_by_size
-from critedge.core.search.partition import pass_steps
-from critedge.core.search.tuning import log_uniform
+from critedge.core.search.chance import log_uniform
+from critedge.core.search.contract import Engine
+from critedge.core.search.loop import Strategy, pass_steps, steps_by_size
 from critedge.core.structures.arrays import Mask
-
-EdgeMethod = Callable[[Problem, Run], Answer]
 
 # A search of edges at the least effort takes about this many passes over the graph.
 _CUT_PASSES = 150
@@ -55,7 +53,7 @@ class _Estimates:
 
 
 def search_failures(
-    problem: Problem, vertices: Vertices, run: Run, hints: Sequence[Mask], for_edges: EdgeMethod
+    problem: Problem, vertices: Vertices, run: Run, hints: Sequence[Mask], for_edges: Engine
 ) -> Mask:
     search = _Search(problem, vertices, run, for_edges)
     if search.is_small:
@@ -66,9 +64,9 @@ def search_failures(
 
 
 class _Search(Strategy[_Estimates]):
-    def __init__(self, problem: Problem, vertices: Vertices, run: Run, for_edges: EdgeMethod):
+    def __init__(self, problem: Problem, vertices: Vertices, run: Run, for_edges: Engine):
         super().__init__(vertices.graph, run)
-        self.vertices, self.relaxation, self.for_edges = vertices, Relaxation(problem), for_edges
+        self.vertices, self.as_edges, self.for_edges = vertices, AsEdges(problem), for_edges
         self.best = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
         self.intact, self.known, self.power = self.best.value, _Estimates(), _FIRST_POWER
         self.hints: list[Failure] = []
@@ -138,12 +136,12 @@ class _Search(Strategy[_Estimates]):
             share = log_uniform(random, TUNING.first_cut_share, 1) ** spread * random.uniform(
                 1, 1.4
             )
-        cut = self.for_edges(self.relaxation.posed(share, spread), run).removed
+        cut = self.for_edges.search(self.as_edges.posed(share, spread), run).removed
         counter.spend(pass_steps(self.graph, _CUT_PASSES))
-        return Failure.of(self.vertices, self.vertices.flags(self.relaxation.covering(cut)))
+        return Failure.of(self.vertices, self.vertices.flags(self.as_edges.covering(cut)))
 
     def _from_hubs(self, random: np.random.Generator) -> Failure:
-        costs, degrees = self.vertices.costs, self.relaxation.degrees[self.vertices.elements]
+        costs, degrees = self.vertices.costs, self.as_edges.degrees[self.vertices.elements]
         order = np.argsort(costs / degrees / random.uniform(1, 2, len(costs)), kind="stable")
         failed = np.zeros(len(order), bool)
         failed[order] = np.cumsum(costs[order]) <= self.vertices.limit * log_uniform(random, 1, 3)

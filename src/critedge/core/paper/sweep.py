@@ -9,9 +9,12 @@ on a cycle that misses B adds nothing.
 
 import cython
 import numpy as np
+from cython.cimports.critedge.core.flows.flow import Flow
+from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD, SHUT
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.graph import Graph
 from cython.cimports.critedge.core.structures.native import (
+    NONE,
     Bits,
     Count,
     Flags,
@@ -19,14 +22,11 @@ from cython.cimports.critedge.core.structures.native import (
     Indices,
     Reals,
     Weight,
-    Weights,
     random_below,
 )
 
+from critedge.core.flows.candidates import Candidates
 from critedge.core.paper.bridges import find_bridges
-from critedge.core.paper.candidates import Candidates
-
-NONE = cython.declare(Index, -1)
 
 
 @cython.final
@@ -45,23 +45,15 @@ class Sweep:
     reuse: cython.bint
     random_state: Bits
     roots: Indices
-    twin: Indices
     is_bridge: Flags
     subtree_mass: Reals
     component_mass: cython.double
 
-    merged: Flags
+    # The nodes of B are shut. A node's outlet is its weight to B, and its excess is the net flow
+    # that it sends into B. A circulation reversed is one too, so a search may go either way.
+    flow: Flow
     frontier: Indices
     frontier_size: Index
-    direct: Weights  # the weight between a node and B
-    inflow: Weights  # the net flow from B into a node
-    flow: Weights
-    sign: Weight  # a circulation reversed is a circulation, so either direction may be used
-
-    tree: Indices
-    tree_size: Index
-    tree_arc: Indices
-    in_tree: Flags
 
     cut_arcs: Indices
     cut_size: Index
@@ -87,12 +79,12 @@ class Sweep:
         component = graph.components(np.zeros(nodes, np.int32))
         self.roots = shuffled[np.unique(component[shuffled], return_index=True)[1]]
         self.random_state = int(random.integers(2**63))
-        self.twin = graph.twins()
         self.is_bridge, self.subtree_mass = find_bridges(graph, self.roots)
-        self.merged, self.in_tree = np.zeros((2, nodes), np.uint8)
-        self.direct, self.inflow = np.zeros((2, nodes), np.int64)
-        self.frontier, self.tree, self.tree_arc, self.order = np.full((4, nodes), NONE, np.int32)
-        self.flow = np.zeros(graph.arc_count, np.int64)
+        # No path to B lies behind a bridge, so no search need cross one.
+        twin = graph.twins()
+        capacity = np.where(self.is_bridge | np.take(self.is_bridge, twin), 0, graph.weight)
+        self.flow = Flow(graph.start, graph.head, twin, capacity, counter)
+        self.frontier, self.order = np.full((2, nodes), NONE, np.int32)
         self.cut_arcs = np.empty(graph.arc_count, np.int32)
         self.cuts = []
 
@@ -106,7 +98,7 @@ class Sweep:
                     self.visit(self.draw_neighbour())
                 if self.counter.expired:
                     break
-        return Candidates.gather(self.cuts, np.asarray(self.twin))
+        return Candidates.gather(self.cuts, np.asarray(self.flow.twin))
 
     @cython.cfunc
     @cython.nogil
@@ -133,23 +125,21 @@ class Sweep:
         """The root may hold several pieces together, so each is measured by a search."""
         damage: cython.double = 0
         counted: cython.double = self.graph.mass[root]
-        self.tree_size = 0
-        self.extend_tree(root, NONE)
+        self.flow.begin_tree(FORWARD)
+        self.flow.side[root] = SHUT
         first: Index
-        arc: Index
         for first in range(self.graph.start[root], self.graph.start[root + 1]):
-            scanned: Index = self.tree_size
             piece: cython.double = 0
-            self.extend_tree(self.graph.head[first], first)
-            while scanned < self.tree_size:
-                node: Index = self.tree[scanned]
-                scanned += 1
-                piece += self.graph.mass[node]
-                for arc in range(self.graph.start[node], self.graph.start[node + 1]):
-                    self.extend_tree(self.graph.head[arc], arc)
+            if self.is_bridge[first]:
+                piece = self.subtree_mass[self.graph.head[first]]
+            elif not self.flow.side[self.graph.head[first]]:
+                scanned: Index = self.flow.tree_size
+                self.flow.plant(self.graph.head[first])
+                self.flow.grow(ALL_NODES)
+                piece = self.tree_mass(scanned)
             damage += 2 * piece * counted
             counted += piece
-        self.clear_tree()
+        self.flow.forget_tree()
         return damage
 
     @cython.cfunc
@@ -167,17 +157,17 @@ class Sweep:
     @cython.exceptval(-1)
     def visit(self, node: Index) -> cython.int:
         """Find the cut between `node` and B if it is cheap enough, then merge in bulk."""
-        if self.merged[node]:
+        if self.flow.side[node] == SHUT:
             return 0
-        self.sign = 1 if self.inflow[node] >= 0 else -1
         value: Weight = self.maximum_flow(node)
         if value <= self.limit and not self.counter.expired:
-            side: cython.double = self.collect_cut()
+            self.collect_cut()
+            side: cython.double = self.tree_mass(0)
             self.record(node, value, 2 * side * (self.component_mass - side))
-        self.clear_tree()
+        self.flow.forget_tree()
         if not self.reuse:
-            self.flow[:] = 0
-            self.inflow[:] = 0
+            self.flow.residual[:] = self.flow.capacity
+            self.flow.excess[:] = 0
         self.merge(node)
         return 0
 
@@ -186,111 +176,51 @@ class Sweep:
     @cython.exceptval(-1)
     def maximum_flow(self, source: Index) -> Weight:
         """Augment until the limit is passed, or until the tree is the source's side of a cut."""
-        value: Weight = self.room_to_b(source)
-        self.inflow[source] -= self.sign * value
+        self.flow.begin_tree(FORWARD if self.flow.excess[source] <= 0 else BACKWARD)
+        self.flow.plant(source)
+        value: Weight = self.flow.absorb(source, self.flow.room(source))
         while value <= self.limit or not self.reuse:
-            last: Index = self.search(source)
-            if self.counter.tick(self.tree_size) or last == NONE:
+            self.flow.forget_tree()
+            last: Index = self.flow.search(source, ALL_NODES)
+            if self.counter.expired or last == NONE:
                 break
-            value += self.augment(last)
+            value += self.flow.absorb(last, self.flow.room(last))
             self.paths += 1
         return value
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def room_to_b(self, node: Index) -> Weight:
-        return self.direct[node] + self.sign * self.inflow[node]
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def room_on(self, arc: Index) -> Weight:
-        return self.graph.weight[arc] - self.sign * self.flow[arc]
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def search(self, source: Index) -> Index:
-        """Grow a breadth-first tree, and return its first node with room to B, or NONE.
-
-        No path to B lies behind a bridge, so the search never crosses one.
-        """
-        self.clear_tree()
-        self.extend_tree(source, NONE)
-        scanned: Index = 0
-        arc: Index
-        while scanned < self.tree_size:
-            node: Index = self.tree[scanned]
-            scanned += 1
-            for arc in range(self.graph.start[node], self.graph.start[node + 1]):
-                other: Index = self.graph.head[arc]
-                if self.in_tree[other] or self.merged[other] or self.is_bridge[arc]:
-                    continue
-                if self.room_on(arc) > 0:
-                    self.extend_tree(other, arc)
-                    if self.room_to_b(other) > 0:
-                        return other
-        return NONE
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def extend_tree(self, node: Index, arc: Index) -> cython.void:
-        if not self.in_tree[node]:
-            self.in_tree[node] = True
-            self.tree_arc[node] = arc
-            self.tree[self.tree_size] = node
-            self.tree_size += 1
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def clear_tree(self) -> cython.void:
-        while self.tree_size:
-            self.tree_size -= 1
-            self.in_tree[self.tree[self.tree_size]] = False
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def augment(self, last: Index) -> Weight:
-        """Saturate the tree path to `last` and on into B. Returns the amount sent."""
-        amount: Weight = self.room_to_b(last)
-        arc: Index = self.tree_arc[last]
-        while arc != NONE:
-            amount = min(amount, self.room_on(arc))
-            arc = self.tree_arc[self.graph.head[self.twin[arc]]]
-        self.inflow[last] -= self.sign * amount
-        arc = self.tree_arc[last]
-        while arc != NONE:
-            self.flow[arc] += self.sign * amount
-            self.flow[self.twin[arc]] -= self.sign * amount
-            arc = self.tree_arc[self.graph.head[self.twin[arc]]]
-        return amount
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def collect_cut(self) -> cython.double:
-        """List the arcs that leave the tree, and return the mass that they cut off."""
-        side: cython.double = 0
+    def collect_cut(self) -> cython.void:
+        """List the arcs that leave the tree, other than for what hangs on it."""
         self.cut_size = 0
         index: Index
         arc: Index
-        for index in range(self.tree_size):
-            node: Index = self.tree[index]
-            side += self.graph.mass[node]
+        for index in range(self.flow.tree_size):
+            node: Index = self.flow.tree[index]
             for arc in range(self.graph.start[node], self.graph.start[node + 1]):
-                if self.is_bridge[arc]:
-                    side += self.subtree_mass[self.graph.head[arc]]
-                elif not self.in_tree[self.graph.head[arc]]:
+                if (
+                    not self.is_bridge[arc]
+                    and self.flow.side[self.graph.head[arc]] != self.flow.direction
+                ):
                     self.cut_arcs[self.cut_size] = arc
                     self.cut_size += 1
-        return side
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def tree_mass(self, first: Index) -> cython.double:
+        """The mass of the tree's nodes from this one on, and of all that hangs on them."""
+        mass: cython.double = 0
+        index: Index
+        arc: Index
+        for index in range(first, self.flow.tree_size):
+            node: Index = self.flow.tree[index]
+            mass += self.graph.mass[node]
+            for arc in range(self.graph.start[node], self.graph.start[node + 1]):
+                if self.is_bridge[arc]:
+                    mass += self.subtree_mass[self.graph.head[arc]]
+        return mass
 
     @cython.cfunc
     @cython.nogil
@@ -316,14 +246,15 @@ class Sweep:
             done += 1
             for arc in range(self.graph.start[node], self.graph.start[node + 1]):
                 other: Index = self.graph.head[arc]
-                if self.merged[other]:
+                if self.flow.side[other] == SHUT:
                     continue
-                if self.direct[other] == 0:
+                if self.flow.outlet[other] == 0:
                     self.frontier[self.frontier_size] = other
                     self.frontier_size += 1
-                self.direct[other] += self.graph.weight[arc]
-                self.inflow[other] += self.flow[arc]
-                known: Weight = self.direct[other] + max(self.inflow[other], -self.inflow[other])
+                self.flow.outlet[other] += self.graph.weight[arc]
+                self.flow.excess[other] += self.flow.residual[arc] - self.flow.capacity[arc]
+                excess: Weight = self.flow.excess[other]
+                known: Weight = self.flow.outlet[other] + max(excess, -excess)
                 if self.reuse and known > self.limit:
                     self.enter_b(other)
 
@@ -332,6 +263,6 @@ class Sweep:
     @cython.nogil
     @cython.exceptval(check=False)
     def enter_b(self, node: Index) -> cython.void:
-        self.merged[node] = True
+        self.flow.side[node] = SHUT
         self.order[self.merged_count] = node
         self.merged_count += 1

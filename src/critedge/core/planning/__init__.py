@@ -1,1 +1,1 @@
-"""A planner's questions, each answered by several related solves."""
+"""The solver, and the questions that call it many times."""

@@ -8,10 +8,10 @@ import numpy as np
 
 from critedge.core.errors import InputError
 from critedge.core.model.budget import TOLERANCE, is_amount, parse_percentage, read_budget
+from critedge.core.model.measure import share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
-from critedge.core.model.wording import share_lost
-from critedge.core.solver import Solver
+from critedge.core.planning.solver import Solver
 from critedge.core.structures.arrays import IndexArray, indices_of
 
 _EFFORT_SHARE, _TIME_SHARE = 0.25, 0.15

@@ -13,7 +13,7 @@ from critedge.core.errors import InputError
 from critedge.core.model.budget import Budget, read_budget
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
-from critedge.core.solver import Solver
+from critedge.core.planning.solver import Solver
 from critedge.core.structures.arrays import IndexArray
 
 _DEFAULT_POINTS = 20

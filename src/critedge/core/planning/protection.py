@@ -1,19 +1,16 @@
 """Which edges or nodes to make unbreakable."""
 
 import math
-import numbers
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from critedge.core.errors import InputError
 from critedge.core.model.budget import Budget
 from critedge.core.model.exact import exact_sum
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.planning.attacks import Pool
-from critedge.core.solver import Solver
+from critedge.core.planning.solver import Solver
 from critedge.core.structures.arrays import IndexArray, Mask, indices_of
 
 # An effort of 1 buys this many rounds, each an attack at a share of that effort.
@@ -21,12 +18,6 @@ _ROUNDS, _MOST_ROUNDS, _EFFORT_SHARE = 60, 200, 0.08
 # Shares of the time left: for the first cut, for all rounds, and for each one of them.
 _FIRST_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.15, 0.8, 0.04
 _MOST_BRANCHES, _SHORT_ATTACK = 3000, 10
-
-
-def read_count(k: Any) -> int:
-    if not isinstance(k, numbers.Integral) or isinstance(k, bool) or int(k) < 0:
-        raise InputError(f"k is {k!r}; it must be a whole number, 0 or more")
-    return int(k)
 
 
 def protect(

@@ -59,6 +59,10 @@ class Run:
         """The same run with only `share` of the time that is left."""
         return replace(self, deadline=time.monotonic() + share * self.seconds_left())
 
+    def bounded(self) -> Self:
+        """The same run with a finite effort, for a step that must leave time for others."""
+        return replace(self, effort=self.effort if self.effort < math.inf else 1.0)
+
     def report(self, stage: str, share: float) -> None:
         """Show that `share` of `stage` is done, or more if more of the time is gone."""
         if self.bar is None:

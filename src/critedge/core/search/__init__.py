@@ -1,1 +1,1 @@
-"""``method="auto"``: a multilevel search over partitions of the reduced graph."""
+"""What the searches of all engines are built from."""

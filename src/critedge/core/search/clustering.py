@@ -5,6 +5,7 @@ import numpy as np
 from cython.cimports.critedge.core.structures.graph import Graph
 from cython.cimports.critedge.core.structures.memory import new_flags, new_indices, new_reals
 from cython.cimports.critedge.core.structures.native import (
+    NONE,
     Bits,
     Flags,
     Index,
@@ -17,7 +18,6 @@ from cython.cimports.libc.math import sqrt
 
 from critedge.core.structures.arrays import IndexArray
 
-NONE = cython.declare(Index, -1)
 # Nodes are shuffled within blocks of this many, so that a large graph is still read in order.
 BLOCK = cython.declare(Index, 1024)
 # The share of the nodes that seek a cluster, and how many are sampled to find their urgency.

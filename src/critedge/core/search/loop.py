@@ -14,15 +14,33 @@ import numpy as np
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.runtime.tasks import Task
-from critedge.core.search.tuning import TUNING
 from critedge.core.structures.graph import Graph
 
 Found = TypeVar("Found")
 
 # The first rounds gain the most by far, so every search gets this much on top.
 _STARTING_EFFORT = 0.05
-# What a round is taken to cost until one has been measured.
-_ROUND_PASSES = 150
+#: What a round is taken to cost until one has been measured. Dense graphs get this much at least.
+ROUND_PASSES = 150
+#: The steps that an effort of 1 buys, by node count. Large graphs need fewer per node, because
+#: a round improves all of their regions together.
+STEPS = (
+    (12, 2e6),
+    (50, 4e6),
+    (100, 5e6),
+    (250, 1.5e7),
+    (2000, 2.5e7),
+    (30_000, 9e7),
+    (100_000, 2.5e8),
+    (1_000_000, 2.7e9),
+)
+# Calling kernels from Python costs about this many steps, however small the graph.
+_CALL_STEPS = 9000
+
+
+def pass_steps(graph: Graph, passes: int) -> int:
+    """The steps to count for a piece of work that reads the graph `passes` times."""
+    return passes * graph.size + _CALL_STEPS
 
 
 def steps_by_size(node_count: int, table: Sequence[tuple[float, float]]) -> int:
@@ -50,15 +68,12 @@ class Strategy(ABC, Generic[Found]):
         return False
 
     def steps_per_effort(self) -> float:
-        return max(
-            steps_by_size(self.graph.node_count, TUNING.steps),
-            TUNING.least_passes * self.graph.size,
-        )
+        return max(steps_by_size(self.graph.node_count, STEPS), ROUND_PASSES * self.graph.size)
 
     def improve(self) -> None:
         run, counter, first = self.run, self.counter, self.counter.steps
         under_way = [] if self.is_settled() else self._start()
-        round_steps = _ROUND_PASSES * self.graph.size
+        round_steps = ROUND_PASSES * self.graph.size
         while under_way:
             # The next round explores while this one is combined, so no thread has to wait.
             before, number = counter.steps, self.rounds

@@ -36,3 +36,9 @@ def running_sums(values: Array) -> Array:
 def pair_keys(ones: Array, others: Array) -> Array:
     """One number for each unordered pair of indices, which sorts by the lower of the two."""
     return (np.minimum(ones, others).astype(np.int64) << 32) | np.maximum(ones, others)
+
+
+def coarsen_labels(labels: IndexArray, contraction: IndexArray, count: int) -> IndexArray:
+    coarse = np.empty(count, np.int32)
+    coarse[contraction] = labels
+    return coarse

@@ -9,6 +9,7 @@ import cython
 import numpy as np
 from cython.cimports.critedge.core.structures.memory import new_indices, new_reals, new_weights
 from cython.cimports.critedge.core.structures.native import (
+    NONE,
     Count,
     Index,
     Indices,
@@ -19,7 +20,6 @@ from cython.cimports.critedge.core.structures.native import (
 
 from critedge.core.structures.arrays import IndexArray, RealArray, WeightArray
 
-NONE = cython.declare(Index, -1)
 # Visiting a node takes about as long as reading this many arcs.
 NODE_STEPS = 4
 STEPS_PER_NODE = cython.declare(Count, NODE_STEPS)

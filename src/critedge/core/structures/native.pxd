@@ -14,6 +14,9 @@ ctypedef int32_t[:, ::1] IndexRows
 ctypedef double[:, ::1] RealRows
 ctypedef uint64_t[:, ::1] BitRows
 
+cdef enum:
+    NONE = -1  # in place of an index
+
 
 cdef inline Bits random_bits(Bits *state) noexcept nogil:
     # SplitMix64: any seed is a good one, and the stream is the same on every platform.

@@ -5,18 +5,17 @@ from functools import partial, reduce
 
 import numpy as np
 
-from critedge.core.cuts.pool import Cut, Pool, largest_neck, small_cuts
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
-from critedge.core.search.loop import Strategy
-from critedge.core.search.partition import pass_steps
+from critedge.core.search.loop import Strategy, pass_steps
+from critedge.core.small_cuts.pool import Cut, Pool, largest_neck, small_cuts
 from critedge.core.structures.arrays import Array, IndexArray
 from critedge.core.structures.graph import Graph
-from critedge.core.supply.flipping import Flipper
-from critedge.core.supply.relaxation import Relaxation
+from critedge.core.supply.annealing import Flipper
+from critedge.core.supply.bound import Relaxation
 from critedge.core.supply.sides import Sides, splice
 
 # Prices are drawn from what the best answer gets for its weight up to the relaxation's price,

@@ -5,9 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from critedge.core.search.partition import coarsen_labels
-from critedge.core.search.splice import choose
-from critedge.core.structures.arrays import IndexArray, sum_by_group
+from critedge.core.search.knapsack import choose
+from critedge.core.structures.arrays import IndexArray, coarsen_labels, sum_by_group
 from critedge.core.structures.graph import Graph
 
 

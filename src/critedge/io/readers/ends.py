@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from critedge._api.attributes import is_id_name, plain_name
+from critedge._present.attributes import is_id_name, plain_name
 from critedge.core.errors import InputError
 from critedge.core.structures.graph import connect
 from critedge.io.document import ReadOptions

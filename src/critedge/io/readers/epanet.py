@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from critedge._api.attributes import GEOMETRY
+from critedge._present.attributes import GEOMETRY
 from critedge.core.errors import InputError, require
 from critedge.io.document import Document, ReadOptions
 

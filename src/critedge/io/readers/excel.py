@@ -40,7 +40,7 @@ def read_sheet(
         if any(names_keys(row.fields) for row in grid.head(_MOST_TITLE_ROWS))
     ]
     name = choose_layer(list(grids), headed or list(grids), wanted, "sheet")
-    return grids[name], [f"read from the sheet {name!r}"] * (len(grids) > 1)
+    return grids[name], [f"read from the sheet {name!r}"] if len(grids) > 1 else []
 
 
 def _grid(sheet: Any) -> Grid:

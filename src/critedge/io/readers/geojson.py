@@ -1,6 +1,6 @@
 """GeoJSON, with the coordinate system that older files state."""
 
-from critedge._drawing.geometry import LONGITUDE_LATITUDE, is_geographic
+from critedge._present.drawing.geometry import LONGITUDE_LATITUDE, is_geographic
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.readers.lines import read_lines

@@ -31,7 +31,7 @@ def read_layer(path: Path, options: ReadOptions) -> Document:
         columns.setdefault(key, fids.tolist())
     shapes = [None] * len(fids) if shapes is None else shapely.from_wkb(shapes).tolist()
     document = read_lines(columns, shapes, facts["crs"], options)
-    document.remarks += [f"read from the layer {layer!r}"] * (len(kinds) > 1)
+    document.remarks += [f"read from the layer {layer!r}"] if len(kinds) > 1 else []
     if path.suffix.lower() == ".shp" and not columns:
         document.notices.append("the lines have no attributes; is the .dbf file beside it?")
     return document

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from critedge._api.attributes import GEOMETRY, is_blank
-from critedge._drawing.geometry import is_geographic, lines_of
+from critedge._present.attributes import GEOMETRY, is_blank
+from critedge._present.drawing.geometry import is_geographic, lines_of
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.core.model.wording import count_of
 from critedge.core.structures.arrays import IndexArray, RealArray
 from critedge.core.structures.graph import connect
 from critedge.io.document import Document, ReadOptions

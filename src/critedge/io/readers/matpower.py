@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.core.model.wording import count_of
 from critedge.core.structures.arrays import RealArray
 from critedge.io.document import Document, ReadOptions
 from critedge.io.numerals import as_text

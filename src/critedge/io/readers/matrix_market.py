@@ -21,7 +21,7 @@ def read_matrix_market(text: str, options: ReadOptions) -> Document:
     banner, _, body = text.lstrip().partition("\n")
     kind = banner.lower().split()[1:]
     lines = [line.strip() for line in body.split("\n") if line.strip() and line.lstrip()[0] != "%"]
-    size = r"\d+\s+\d+" + r"\s+\d+" * (kind[1:2] != ["array"])
+    size = r"\d+\s+\d+" if kind[1:2] == ["array"] else r"\d+\s+\d+\s+\d+"
     if len(kind) != 4 or not lines or not re.fullmatch(size, lines[0], re.ASCII):
         raise InputError(
             "it should begin with a %%MatrixMarket line, and then a size line that is no comment"

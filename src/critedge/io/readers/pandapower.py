@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from critedge._api.attributes import GEOMETRY, is_blank
+from critedge._present.attributes import GEOMETRY, is_blank
 from critedge.io.document import Document
 
 # Each table of links: its columns of buses, and what a switch calls it.
@@ -55,7 +55,7 @@ def _add_link(document: Document, buses: list[int], values: dict[str, Any]) -> N
             document.add_edge(centre, bus, False, values | {"id": f"{centre} {side}"})
     count = int(values.pop("parallel", 1)) if len(buses) == 2 else 0
     for circuit in range(count):
-        suffix = f" circuit {circuit + 1}" * (count > 1)
+        suffix = f" circuit {circuit + 1}" if count > 1 else ""
         document.add_edge(buses[0], buses[1], False, values | {"id": values["id"] + suffix})
 
 

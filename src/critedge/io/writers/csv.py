@@ -4,8 +4,8 @@ import csv
 import io
 from typing import Any
 
-from critedge._api.attributes import GEOMETRY
-from critedge._drawing.geometry import lines_of
+from critedge._present.attributes import GEOMETRY
+from critedge._present.drawing.geometry import lines_of
 from critedge.io.numerals import parse_number
 from critedge.io.writers.layer import Layer, Shape, free_name
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from critedge.core.errors import InputError, require
 from critedge.io.writers.csv import as_csv
-from critedge.io.writers.geojson import as_geojson
+from critedge.io.writers.feature_collection import as_geojson
 from critedge.io.writers.geopackage import as_geopackage
 from critedge.io.writers.layer import Layer
 

@@ -5,8 +5,8 @@ import math
 from dataclasses import fields
 from typing import Any
 
+from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
 from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, Protection, WeakSpots
 from critedge.io.writers.outcome import Cut, Outcome, Ranks, ends_of
 
 #: It changes if a key changes or goes.

@@ -9,12 +9,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from critedge._api.attributes import GEOMETRY, is_blank
-from critedge._drawing.geometry import lines_of
-from critedge._drawing.layout import own_coordinates
-from critedge._drawing.scene import cut_scene, protection_scene, spot_scenes
+from critedge._present.attributes import GEOMETRY, is_blank
+from critedge._present.drawing.geometry import lines_of
+from critedge._present.drawing.layout import own_coordinates
+from critedge._present.drawing.scene import cut_scene, protection_scene, spot_scenes
+from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
 from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, Protection, WeakSpots
 from critedge.io.numerals import parse_number
 from critedge.io.writers.outcome import Cut, Outcome, ends_of, links_of, weights_of
 

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge.core.structures.arrays import RealArray
 
 

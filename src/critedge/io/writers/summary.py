@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from critedge._drawing.names import Names
-from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, WeakSpots
-from critedge.core.model.wording import (
+from critedge._present.names import Names
+from critedge._present.results import ConnectivityCurve, CriticalCut, WeakSpots
+from critedge._present.wording import (
     format_number,
     format_share,
     loss_and_proof,
     spots_in_words,
 )
+from critedge.core.model.gate import Host
 from critedge.io.writers.outcome import Outcome, Ranks, weights_of
 
 _MOST_LISTED = 20
@@ -72,7 +72,8 @@ def _links(host: Host[Any], edges: list[int]) -> list[str]:
 
 
 def _more(count: int, flag: str = "--output") -> list[str]:
-    return [f"  and {count - _MOST_LISTED:,} more; {flag} lists them all"] * (count > _MOST_LISTED)
+    more = count - _MOST_LISTED
+    return [f"  and {more:,} more; {flag} lists them all"] if more > 0 else []
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:

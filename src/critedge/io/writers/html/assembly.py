@@ -10,12 +10,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from critedge import __version__
-from critedge._drawing.atlas import Atlas
-from critedge._drawing.scene import UNHARMED, Scene
+from critedge._present.drawing.atlas import Atlas
+from critedge._present.drawing.scene import UNHARMED, Scene
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.wording import what_is_lost
+from critedge._version import __version__
 from critedge.core.errors import require
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
-from critedge.core.model.wording import share_lost, what_is_lost
+from critedge.core.model.measure import share_lost
 from critedge.core.structures.arrays import RealArray
 from critedge.io.writers.html.sections import Sections
 

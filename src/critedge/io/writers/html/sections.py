@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from critedge._drawing.names import Names
-from critedge._drawing.scene import Scene, cut_scene, protection_scene, spot_scenes
-from critedge.core.model.gate import Host
-from critedge.core.model.result import ConnectivityCurve, CriticalCut, Protection, WeakSpots
-from critedge.core.model.wording import (
+from critedge._present.drawing.scene import Scene, cut_scene, protection_scene, spot_scenes
+from critedge._present.names import Names
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.wording import (
     damage_in_words,
     format_number,
     format_share,
@@ -19,6 +18,7 @@ from critedge.core.model.wording import (
     what_is_left,
     what_is_lost,
 )
+from critedge.core.model.gate import Host
 from critedge.core.structures.arrays import IndexArray
 
 _MOST_ROWS, _MOST_IN_A_CELL = 500, 8
@@ -60,7 +60,7 @@ class Sections:
         lost = f"{what_is_lost(spots[0])} lost" if spots else ""
         self.html += [
             f"<h2>Weak spots</h2><p>{spots_in_words(len(spots), spots.complete)}",
-            " Each cuts off one region. Choose a row to see it." * bool(spots) + "</p>",
+            " Each cuts off one region. Choose a row to see it.</p>" if spots else "</p>",
             _table("spots", ("spot", lost, "nodes", "what fails"), rows),
         ]
 

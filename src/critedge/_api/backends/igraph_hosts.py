@@ -1,0 +1,84 @@
+"""igraph graphs as hosts."""
+
+import numbers
+from collections.abc import Mapping
+from itertools import chain
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from critedge._api.adapting import (
+    checked_attribute,
+    edge_finder,
+    in_order,
+    node_finder,
+    position_finder,
+    read_groups,
+)
+from critedge._api.catalogue import DEFAULT_WEIGHT
+from critedge.core.errors import InputError, require
+from critedge.core.model.gate import Host
+
+if TYPE_CHECKING:
+    import igraph
+else:
+    igraph = require("igraph", "igraph")
+
+Edges: TypeAlias = list[int]
+
+
+def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
+    if not isinstance(G, igraph.Graph):
+        raise TypeError(
+            f"expected an igraph graph, got {type(G).__name__}; "
+            "see critedge.nx and critedge.scipy for other graphs"
+        )
+    if G.is_directed():
+        raise InputError(
+            "the graph is directed; g.as_undirected(combine_edges='max') gives one undirected "
+            "edge for each pair of neighbours, so that a two-way link counts once"
+        )
+    nodes = range(G.vcount())
+    ends = np.fromiter(chain.from_iterable(G.get_edgelist()), np.int64, 2 * G.ecount())
+    tails, heads = ends[0::2], ends[1::2]
+    names = G.vs["name"] if "name" in G.vs.attributes() else None
+    by_name = node_finder(len(nodes), names)
+    by_ends, position = (
+        edge_finder(nodes, tails, heads, find_node=by_name),
+        position_finder(nodes, by_name),
+    )
+
+    def find_edge(edge: Any) -> list[int]:
+        edge = edge.index if isinstance(edge, igraph.Edge) else edge
+        if isinstance(edge, numbers.Integral) and not isinstance(edge, bool):
+            return [int(edge)] if 0 <= int(edge) < len(tails) else []
+        return by_ends(edge)
+
+    def edge_data() -> dict[str, list[Any]]:
+        return {name: G.es[name] for name in G.es.attributes()}
+
+    return Host(
+        nodes,
+        tails,
+        heads,
+        name_edges=lambda chosen: chosen.tolist(),
+        find_edge=find_edge,
+        find_node=lambda node: position(node.index if isinstance(node, igraph.Vertex) else node),
+        supply=_values(G.vs, options.get("supply"), "node", names),
+        weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
+        node_weights=_values(G.vs, options.get("node_weights"), "node", names),
+        node_costs=_values(G.vs, options.get("node_cost"), "node", names),
+        groups=read_groups(options.get("groups"), edge_data),
+        node_data=lambda: {name: G.vs[name] for name in G.vs.attributes()},
+        edge_data=edge_data,
+        crs=str(G["crs"]) if "crs" in G.attributes() else None,
+    )
+
+
+def _values(sequence: Any, values: Any, kind: str, names: list[Any] | None = None) -> Any:
+    if not isinstance(values, str):
+        # As in igraph itself, only a string is a name, and a number is always an id.
+        aliases = names and [name if isinstance(name, str) else at for at, name in enumerate(names)]
+        return in_order(values, range(len(sequence)), kind, aliases)
+    found = sequence[values] if values in sequence.attributes() else [None] * min(len(sequence), 1)
+    return checked_attribute(found, values, kind, sequence.attributes)

@@ -1,0 +1,85 @@
+"""networkx graphs as hosts."""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from critedge._api.adapting import (
+    checked_attribute,
+    edge_finder,
+    in_order,
+    position_finder,
+    read_groups,
+)
+from critedge._api.catalogue import DEFAULT_WEIGHT
+from critedge.core.errors import InputError, require
+from critedge.core.model.gate import Host
+
+if TYPE_CHECKING:
+    import networkx as nx
+else:
+    nx = require("networkx", "networkx")
+
+Edges: TypeAlias = list[tuple[Any, ...]]
+
+
+def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
+    if not isinstance(G, nx.Graph):
+        raise TypeError(
+            f"expected a networkx graph, got {type(G).__name__}; "
+            "see critedge.igraph and critedge.scipy for other graphs"
+        )
+    if G.is_directed():
+        raise nx.NetworkXNotImplemented(
+            "not implemented for directed type; critedge.load(G) joins opposite arcs into links, "
+            "where G.to_undirected() can count a two-way link twice"
+        )
+    nodes = list(G)
+    position = {node: index for index, node in enumerate(nodes)}
+    edges = list(G.edges(keys=True, data=True) if G.is_multigraph() else G.edges(data=True))
+    tails = np.array([position[edge[0]] for edge in edges], np.intp)
+    heads = np.array([position[edge[1]] for edge in edges], np.intp)
+    keys = [edge[2] for edge in edges] if G.is_multigraph() else None
+    return Host(
+        nodes,
+        tails,
+        heads,
+        name_edges=lambda chosen: [edges[index][:-1] for index in chosen.tolist()],
+        find_edge=edge_finder(nodes, tails, heads, keys),
+        find_node=position_finder(nodes),
+        supply=_node_weights(G, options.get("supply")),
+        weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
+        node_weights=_node_weights(G, options.get("node_weight")),
+        node_costs=_node_weights(G, options.get("node_cost")),
+        groups=read_groups(options.get("groups"), lambda: _columns([edge[-1] for edge in edges])),
+        node_data=lambda: _columns(list(G.nodes.values())),
+        edge_data=lambda: _columns([edge[-1] for edge in edges]),
+        crs=str(G.graph.get("crs") or "") or None,
+    )
+
+
+def _columns(records: list[dict[Any, Any]]) -> dict[Any, list[Any]]:
+    names = dict.fromkeys(name for data in records for name in data)
+    return {name: [data.get(name) for data in records] for name in names}
+
+
+def _weights(edges: Edges, weight: Any) -> list[Any] | None:
+    if callable(weight):
+        return [weight(edge[0], edge[1], edge[-1]) for edge in edges]
+    return _attribute([edge[-1] for edge in edges], weight, "edge")
+
+
+def _node_weights(G: nx.Graph, weight: Any) -> list[Any] | None:
+    if hasattr(weight, "items"):
+        return in_order(weight, list(G), "node")
+    return _attribute([data for _, data in G.nodes(data=True)], weight, "node")
+
+
+def _attribute(records: list[dict[Any, Any]], name: Any, kind: str) -> list[Any] | None:
+    if name is None:
+        return None
+    if not isinstance(name, Hashable):
+        raise InputError(f"{kind} weights are named by an attribute, not a {type(name).__name__}")
+    values = [data.get(name) for data in records]
+    return checked_attribute(values, name, kind, lambda: set().union(*records))

@@ -1,0 +1,40 @@
+"""Adjacency matrices as hosts."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from critedge._api.adapting import edge_finder, in_order, node_finder, position_finder, read_groups
+from critedge._api.catalogue import DEFAULT_WEIGHT
+from critedge._api.matrix import align_labels, read_matrix
+from critedge.core.errors import InputError
+from critedge.core.model.gate import Host
+
+Edges: TypeAlias = NDArray[np.int64]
+
+
+def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
+    weight = options.get("weight", DEFAULT_WEIGHT)
+    if weight is not None and not (isinstance(weight, str) and weight == DEFAULT_WEIGHT):
+        raise InputError(
+            f"weight is {weight!r}, but a matrix has no attributes other than 'weight', its "
+            "entries; use that, or None to count 1 each"
+        )
+    matrix, labels = align_labels(G)
+    size, tails, heads, values = read_matrix(matrix)
+    by_label = node_finder(size, labels)
+    return Host(
+        range(size),
+        tails,
+        heads,
+        name_edges=lambda chosen: np.column_stack([tails[chosen], heads[chosen]]),
+        find_edge=edge_finder(range(size), tails, heads, find_node=by_label),
+        find_node=position_finder(range(size), by_label),
+        supply=in_order(options.get("supply"), range(size), "node", labels),
+        weights=None if weight is None else values,
+        node_weights=in_order(options.get("node_weight"), range(size), "node", labels),
+        node_costs=in_order(options.get("node_cost"), range(size), "node", labels),
+        groups=read_groups(options.get("groups"), dict),
+    )

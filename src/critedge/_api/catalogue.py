@@ -1,0 +1,221 @@
+"""Every option's default, type and meaning, and which questions take it.
+
+The build reads this file to write the stubs that editors show, so it imports nothing of critedge.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+METHODS = ("auto", "exact", "maxflow", "greedy", "degree", "mincut")
+DEFAULT_WEIGHT = "weight"
+
+
+class Unstated(int):
+    """A default that shows as a number, yet can be told from the same number given."""
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    #: Its type, in words and as an annotation.
+    kind: str
+    hint: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Backend:
+    """What the manual says of one library, where that differs from the others."""
+
+    #: The type of a graph, and what to know of it.
+    graph: tuple[str, str]
+    edges: str
+    scores: str
+    raises: dict[str, str]
+    #: The type of whatever gives one number per node, in words and as an annotation.
+    node_values: tuple[str, str]
+    #: The options that are its own, by the name that they have on networkx.
+    own: dict[str, Option]
+    suffix: str = ""
+
+
+def _choice(default: str, choices: tuple[str, ...], text: str) -> Option:
+    listed = ", ".join(map(repr, choices))
+    return Option(default, f"{{{listed}}}", f"Literal[{listed}]", text)
+
+
+_FAIL = (
+    "What can fail, from one budget. A failed node loses its demand, its supply and all its "
+    "edges, even protected ones."
+)
+_GROUPS = (
+    "Shared risks, such as ducts: a mapping from a name to edges{}. A group fails whole, for the "
+    "weight of its heaviest breakable edge. Its edges can still fail alone, and a protected one "
+    "survives."
+)
+_NAMED_GROUPS = Option(
+    None,
+    "str, mapping or None",
+    "Hashable | Mapping[Any, Iterable[Any]]",
+    _GROUPS.format(", or an edge attribute that holds one name or several"),
+)
+_PER_NODE = {
+    "node_weight": "Each node's population or demand. A pair counts as the product of its ends.",
+    "supply": "Each node's capacity. A missing value is 0, and infinity is allowed. A component is "
+    "served up to the supply that it holds.",
+    "node_cost": "What it takes to make each node fail. The default is 1 each, and infinity "
+    "protects a node.",
+}
+SHARED = {
+    "protected": Option(
+        (),
+        "iterable of edges",
+        "Iterable[Any]",
+        "Edges that cannot fail, as if their weight were infinite. They are named as in a result, "
+        "or by their two ends, which stand for every edge between them.",
+    ),
+    "sources": Option(
+        None,
+        "iterable of nodes or None",
+        "Iterable[Any] | None",
+        "Nodes with unlimited supply, such as reservoirs. With this or `supply`, node weights are "
+        "demand, and what counts is the demand served rather than pairs.",
+    ),
+    "fail": _choice("edges", ("edges", "nodes", "both"), _FAIL),
+    "method": _choice(
+        "auto",
+        METHODS,
+        "``auto`` is a multilevel search. ``exact`` proves the optimum of a small network. "
+        "``maxflow`` is the published method, and the other three are its baselines.",
+    ),
+    "certify": Option(
+        False,
+        "bool",
+        "bool",
+        "Also prove a ``lower_bound`` on the connectivity that any removal within the budget "
+        "leaves.",
+    ),
+    "effort": Option(
+        Unstated(1),
+        "float",
+        "float | None",
+        "How much work the search does, counted in steps and never in seconds. For one seed, more "
+        "effort never gives a worse cut.",
+    ),
+    "time_limit": Option(
+        None,
+        "float or None",
+        "float | None",
+        "Seconds. Alone: keep improving until then. With `effort`: stop at whichever ends first. "
+        "It is the only option that makes a result depend on the machine.",
+    ),
+    "seed": Option(
+        0,
+        "int, generator or None",
+        "Seed",
+        "Fixes the random choices. A generator is drawn from once; None takes a fresh seed.",
+    ),
+    "n_jobs": Option(
+        None,
+        "int or None",
+        "int | None",
+        "Threads, by joblib's convention: None is one unless ``joblib.parallel_config`` says "
+        "otherwise, and -1 is all. The result does not depend on it.",
+    ),
+    "progress": Option(False, "bool", "bool", "Show a tqdm progress bar."),
+}
+
+_IGRAPH_VALUES = "str | Sequence[float] | Mapping[Any, float] | Array | None"
+BACKENDS = {
+    "nx": Backend(
+        graph=("networkx.Graph or networkx.MultiGraph", "An undirected graph. It is not changed."),
+        edges="list of tuple",
+        scores="dict",
+        raises={
+            "networkx.NetworkXNotImplemented": "If `G` is directed.",
+            "networkx.NetworkXError": "If an argument is invalid. It is a ValueError too.",
+        },
+        node_values=("attribute, mapping from nodes or None", "Hashable | Mapping[Any, float]"),
+        own={
+            "weight": Option(
+                DEFAULT_WEIGHT,
+                "str, callable or None",
+                "Hashable | Callable[[Any, Any, dict[str, Any]], float]",
+                "What it takes to make an edge fail: an edge attribute, a function of ``(u, v, "
+                "data)`` that is called for each edge, or None for 1 each. A missing value counts "
+                "as 1.",
+            ),
+            "groups": _NAMED_GROUPS,
+        },
+    ),
+    "igraph": Backend(
+        graph=("igraph.Graph", "An undirected graph. It is not changed."),
+        edges="list of int",
+        scores="list of float",
+        raises={"ValueError": "If `G` is directed, or a weight or an argument is invalid."},
+        node_values=("attribute, sequence, mapping from ids or names, or None", _IGRAPH_VALUES),
+        own={
+            "weight": Option(
+                DEFAULT_WEIGHT,
+                "str, sequence, mapping or None",
+                _IGRAPH_VALUES,
+                "What it takes to make an edge fail: an edge attribute, one number per edge, a "
+                "mapping from edge ids, or None for 1 each. Unlike most of igraph, this uses a "
+                "``weight`` attribute by default, so that all backends agree. A missing value "
+                "counts as 1.",
+            ),
+            "groups": _NAMED_GROUPS,
+        },
+        suffix="s",
+    ),
+    "scipy": Backend(
+        graph=("sparse array, sparse matrix or array_like", "A square adjacency matrix."),
+        edges="numpy.ndarray of shape (k, 2)",
+        scores="scipy.sparse.csr_array",
+        raises={"ValueError": "If `G` is not symmetric, or a weight or an argument is invalid."},
+        node_values=("sequence or None", "Sequence[float] | Array | None"),
+        own={
+            "weight": Option(
+                DEFAULT_WEIGHT,
+                "'weight' or None",
+                "Literal['weight'] | None",
+                "By default an entry is what it takes to make its edge fail. None counts 1 each.",
+            ),
+            "groups": Option(
+                None, "mapping or None", "Mapping[Any, Iterable[Any]] | None", _GROUPS.format("")
+            ),
+        },
+    ),
+}
+
+_MEASURE = ("node_weight", "sources", "supply")
+_RUN = ("effort", "time_limit", "seed", "n_jobs", "progress")
+_SPOTS = ("weight", *_MEASURE, "fail", "node_cost", "groups", "protected", *_RUN)
+_ALL = (*_SPOTS, "method", "certify")
+#: The functions of every backend, and the options of each.
+QUESTIONS = {
+    "cheapest_cut": _ALL,
+    "connectivity_curve": _ALL,
+    "critical_cut": _ALL,
+    "critical_edges": _ALL,
+    "critical_nodes": tuple(name for name in _ALL if name not in ("fail", "groups")),
+    "edge_criticality": _SPOTS,
+    "edges_to_protect": _ALL,
+    "minimum_cut": ("weight", "node_weight", "protected"),
+    "nodes_to_protect": _ALL,
+    "pairwise_connectivity": ("node_weight",),
+    "served_demand": _MEASURE,
+    "weak_spots": _SPOTS,
+}
+
+
+def options_of(backend: Backend, question: str) -> dict[str, Option]:
+    every = SHARED | backend.own
+    every |= {name: Option(None, *backend.node_values, text) for name, text in _PER_NODE.items()}
+    if question == "nodes_to_protect":
+        every["fail"] = _choice("nodes", ("nodes", "both"), _FAIL)
+    # igraph speaks of weights in the plural.
+    return {
+        name + backend.suffix if name.endswith("weight") else name: every[name]
+        for name in QUESTIONS[question]
+    }

@@ -1,0 +1,1 @@
+"""Results, their words and tables, and their drawing."""

@@ -1,0 +1,149 @@
+"""What a result shows on the network: the links that fail, and the areas that are cut off."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from critedge._present.results import CriticalCut, Protection, WeakSpots
+from critedge._present.wording import count_of, format_number, format_share
+from critedge.core.errors import InputError
+from critedge.core.model.gate import Host
+from critedge.core.structures.arrays import IndexArray, indices_of
+from critedge.core.structures.graph import connect
+
+#: Those of Okabe and Ito, which colour-blind readers can tell apart.
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+UNHARMED = "#A9B4BD"
+_TINTS = ("#F2C49B", "#A8DBC5", "#C9B8E8", "#F0E442", "#B5DDF5", "#EBC1D8", "#C7B299")
+#: This many areas get a colour of their own, and a line in the legend.
+MOST_NAMED_AREAS = 4
+
+
+def _none() -> IndexArray:
+    return np.empty(0, np.int32)
+
+
+@dataclass(frozen=True)
+class Area:
+    nodes: IndexArray
+    caption: str
+    colour: str
+    #: For supply, the demand that goes unserved there.
+    shortfall: float | None = None
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Nodes and links are positions in the host, and the worst area comes first."""
+
+    #: The links that fail alone or in a group, rather than with a node.
+    failed: IndexArray = field(default_factory=_none)
+    areas: list[Area] = field(default_factory=list)
+    #: Pairs of a colour and what it stands for.
+    legend: list[tuple[str, str]] = field(default_factory=list)
+    sources: IndexArray = field(default_factory=_none)
+    protected: IndexArray = field(default_factory=_none)
+    failed_nodes: IndexArray = field(default_factory=_none)
+    protected_nodes: IndexArray = field(default_factory=_none)
+
+
+def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = None) -> Scene:
+    """With a `region`, only that counts as cut off."""
+    part, lost = _parts(host, cut), host.positions(cut.edges, "the cut")
+    members = np.split(np.argsort(part, kind="stable"), np.cumsum(np.bincount(part))[:-1])
+    nodes, tails, heads = (
+        host.node_positions(cut.nodes, "the cut"),
+        host.tails[lost],
+        host.heads[lost],
+    )
+    if region:
+        groups, colours = [np.unique(part[host.node_positions(region, "the region")])], [COLOURS[0]]
+    else:
+        affected = _affected(cut, part[tails], part[heads], part[nodes])
+        groups, colours = list(np.c_[affected]), _colours(affected, part[tails], part[heads])
+    areas = []
+    for indices, colour in zip(groups, colours, strict=True):
+        within = np.concatenate([members[index] for index in indices]).astype(np.int32)
+        shortfall = sum(cut.shortfalls[index] for index in indices) if cut.shortfalls else None
+        caption = count_of(len(within), "node")
+        caption += f", short by {format_number(shortfall)}" if shortfall else " cut off"
+        areas.append(Area(within, caption, colour, shortfall))
+    failed = lost[~np.isin(tails, nodes) & ~np.isin(heads, nodes)]
+    sources = host.node_positions(cut.sources, "the cut")
+    return Scene(failed, areas, _legend(cut, areas, nodes), sources, failed_nodes=nodes)
+
+
+def protection_scene(host: Host[Any], protection: Protection[Any]) -> Scene:
+    protected = host.positions(protection.edges, "the protection")
+    nodes = host.node_positions(protection.nodes, "the protection")
+    return replace(cut_scene(host, protection.after), protected=protected, protected_nodes=nodes)
+
+
+def spot_scenes(host: Host[Any], spots: WeakSpots[Any], most: int | None = None) -> list[Scene]:
+    return [cut_scene(host, *each) for each in zip(spots[:most], spots.regions, strict=False)]
+
+
+def overlaid(scenes: Sequence[Scene], losses: Sequence[float]) -> Scene:
+    """Several weak spots in one scene, each in a colour of its own."""
+    areas = [
+        replace(area, colour=colour, caption=f"{place}: {format_share(loss)}, {area.caption}")
+        for place, (scene, loss, colour) in enumerate(zip(scenes, losses, COLOURS, strict=False), 1)
+        for area in scene.areas
+    ]
+    failed = np.unique(np.concatenate([_none(), *(scene.failed for scene in scenes)]))
+    sources = scenes[0].sources if scenes else _none()
+    nodes = np.unique(np.concatenate([_none(), *(scene.failed_nodes for scene in scenes)]))
+    legend = [(area.colour, area.caption) for area in areas]
+    return Scene(failed, areas, legend, sources, failed_nodes=nodes)
+
+
+def _parts(host: Host[Any], cut: CriticalCut[Any]) -> IndexArray:
+    number = {node: index for index, nodes in enumerate(cut.components) for node in nodes}
+    if number.keys() != set(host.nodes):
+        raise InputError(
+            "the cut is for a graph with other nodes; pass the graph that it came from"
+        )
+    return np.array([number[node] for node in host.nodes], np.int32)
+
+
+def _affected(
+    cut: CriticalCut[Any], tails: IndexArray, heads: IndexArray, failed: IndexArray
+) -> list[int]:
+    """The components left short, or parted from the largest of their piece, but no failed node."""
+    whole = connect(len(cut.components), tails, heads)
+    is_affected = np.bincount(whole)[whole] > 1
+    is_affected[failed] = False
+    if cut.measure == "pairs":
+        living = indices_of(is_affected)
+        is_affected[living[np.unique(whole[living], return_index=True)[1]]] = False
+        return indices_of(is_affected).tolist()
+    short = [index for index in indices_of(is_affected).tolist() if cut.shortfalls[index]]
+    return sorted(short, key=lambda index: -cut.shortfalls[index])
+
+
+def _colours(affected: list[int], tails: IndexArray, heads: IndexArray) -> list[str]:
+    """After the first few, each area takes the least used tint that no neighbour has."""
+    neighbours: dict[int, set[int]] = {index: set() for index in affected}
+    for one, other in zip(np.r_[tails, heads].tolist(), np.r_[heads, tails].tolist(), strict=True):
+        neighbours.get(one, set()).add(other)
+    chosen = dict(zip(affected[:MOST_NAMED_AREAS], COLOURS, strict=False))
+    uses = dict.fromkeys(_TINTS, 0)
+    for index in affected[MOST_NAMED_AREAS:]:
+        taken = {chosen.get(neighbour) for neighbour in neighbours[index]}
+        chosen[index] = min(uses, key=lambda tint: (tint in taken, uses[tint]))
+        uses[chosen[index]] += 1
+    return list(chosen.values())
+
+
+def _legend(cut: CriticalCut[Any], areas: list[Area], failed: IndexArray) -> list[tuple[str, str]]:
+    harmed = np.unique(np.concatenate([failed, *(area.nodes for area in areas)]))
+    rest = sum(map(len, cut.components)) - len(harmed)
+    is_one_part = cut.measure == "pairs" and len(cut.components) == len(areas) + len(failed) + 1
+    legend = [(UNHARMED, f"{count_of(rest, 'node')} {'connected' if is_one_part else 'elsewhere'}")]
+    legend += [(area.colour, area.caption) for area in areas[:MOST_NAMED_AREAS]]
+    if others := areas[MOST_NAMED_AREAS:]:
+        nodes = count_of(sum(len(area.nodes) for area in others), "node")
+        legend.append((_TINTS[0], f"{nodes} in {count_of(len(others), 'more part')} (pale)"))
+    return legend

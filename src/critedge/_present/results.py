@@ -1,0 +1,241 @@
+"""What the public functions return."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any, Generic
+
+import numpy as np
+
+from critedge._present.facts import CutFacts, Edges
+from critedge._present.wording import (
+    count_of,
+    cut_in_words,
+    format_number,
+    loss_and_proof,
+    notebook_html,
+    spots_in_words,
+    what_fails,
+    what_is_protected,
+)
+
+# A pickle names its class by module, and only the public one is sure to last.
+_PUBLIC_MODULE = "critedge"
+
+
+def _edge_table(edges: Any) -> dict[str, list[Any]]:
+    rows = edges.tolist() if isinstance(edges, np.ndarray) else edges
+    if rows and isinstance(rows[0], int):
+        return {"edge": list(rows)}
+    names = ("source", "target", "key")[: len(rows[0]) if rows else 2]
+    return {name: [row[at] for row in rows] for at, name in enumerate(names)}
+
+
+def _equal_fields(one: Any, other: Any) -> Any:
+    """Dataclass equality that also copes with edges held in an array."""
+    if type(one) is not type(other):
+        return NotImplemented
+    pairs = ((getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
+    return all(
+        np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CriticalCut(CutFacts[Edges]):
+    """What fails together, and the damage that it does.
+
+    ``print(cut)`` says the same in words.
+
+    Attributes
+    ----------
+    edges : list or numpy.ndarray
+        Every edge that is lost, in the form that the host library deletes.
+    cost : int or float
+        The total weight of what fails: nodes, groups, and edges that fail alone.
+    budget : int or float
+        The budget, with a percentage resolved to a weight.
+    connectivity : int or float
+        The ordered pairs of nodes that stay connected, or the demand that is still served.
+    initial_connectivity : int or float
+        The same, before the failure.
+    loss : float
+        The share of it that is lost, from 0 to 1.
+    components : list of set
+        The nodes of each component that is left, largest first. A failed node is one by itself.
+    method : str
+        The method that found the edges.
+    lower_bound : int, float or None
+        A proven bound: no removal within the budget leaves less connectivity.
+        None unless the answer is proven, or ``certify=True`` or ``method="exact"`` was given.
+    optimal : bool
+        Whether it is proven that no removal within the budget does more damage.
+    measure : {"pairs", "supply"}
+        What was counted.
+    shortfalls : tuple
+        For supply: the demand that goes unserved in each of `components`.
+    sources : tuple
+        For supply: the nodes that have any.
+    nodes : list
+        The nodes that fail, in node order.
+    groups : list
+        The names of the groups that fail.
+    lone_edges : list or numpy.ndarray
+        Those of `edges` that fail by themselves, rather than with a node or a group.
+    """
+
+    __module__ = _PUBLIC_MODULE
+
+    __eq__ = _equal_fields
+
+    def __repr__(self) -> str:
+        return (
+            f"<CriticalCut: {what_fails(self)}, cost {format_number(self.cost)}"
+            f" of {format_number(self.budget)}, loss {self.loss:.1%}"
+            f"{', optimal' if self.optimal else ''}>"
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(cut_in_words(self))
+
+    def _repr_html_(self) -> str:
+        named = {"Nodes": self.nodes, "Groups": self.groups}
+        lines = [f"{kind}: {', '.join(map(str, names))}" for kind, names in named.items() if names]
+        return notebook_html(cut_in_words(self) + lines, self.to_table())
+
+    def to_table(self) -> dict[str, list[Any]]:
+        """Return the edges as columns, which ``pandas.DataFrame`` accepts as they are.
+
+        Returns
+        -------
+        dict of list
+            ``source`` and ``target``, and on a multigraph ``key``, which :func:`critedge.load`
+            sets to the link's id. For igraph, the ids as ``edge``.
+        """
+        return _edge_table(self.edges)
+
+
+class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
+    """Damage against budget: a tuple with one :class:`CriticalCut` per budget."""
+
+    __module__ = _PUBLIC_MODULE
+    __slots__ = ()
+
+    def to_table(self) -> dict[str, list[Any]]:
+        """Return the curve as columns, which ``pandas.DataFrame`` accepts as they are.
+
+        Returns
+        -------
+        dict of list
+            ``budget``, ``cost``, ``connectivity``, ``loss``, ``lower_bound``, ``optimal``,
+            ``edge_count`` and ``component_count``, with one entry per budget.
+        """
+        names = ("budget", "cost", "connectivity", "loss", "lower_bound", "optimal")
+        return {name: [getattr(cut, name) for cut in self] for name in names} | {
+            "edge_count": [len(cut.edges) for cut in self],
+            "component_count": [len(cut.components) for cut in self],
+        }
+
+    def __repr__(self) -> str:
+        worst = max((cut.loss for cut in self), default=0.0)
+        return f"<ConnectivityCurve: {count_of(len(self), 'budget')}, loss up to {worst:.1%}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html(["The worst loss found within each budget."], self.to_table())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Protection(Generic[Edges]):
+    """Edges or nodes to make unbreakable, and what that gains.
+
+    Attributes
+    ----------
+    edges : list or numpy.ndarray
+        The edges to protect, in the form that the ``protected`` option takes.
+    before : CriticalCut
+        The worst cut found without the protection.
+    after : CriticalCut
+        The worst cut found by a fresh search with the protection in place.
+    nodes : list
+        The nodes to protect, which an infinite ``node_cost`` does.
+    """
+
+    __module__ = _PUBLIC_MODULE
+
+    edges: Edges
+    before: CriticalCut[Edges]
+    after: CriticalCut[Edges]
+    nodes: list[Any] = field(default_factory=list)
+
+    __eq__ = _equal_fields
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"nodes": []} | state)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Protection: {what_is_protected(self.edges, self.nodes)},"
+            f" worst loss {self.before.loss:.1%} before, {self.after.loss:.1%} after>"
+        )
+
+    def __str__(self) -> str:
+        return (
+            f"Protecting {what_is_protected(self.edges, self.nodes)} takes the worst loss found "
+            f"from {loss_and_proof(self.before)} to {loss_and_proof(self.after)}."
+        )
+
+    def _repr_html_(self) -> str:
+        return notebook_html([str(self)], self.to_table())
+
+    def to_table(self) -> dict[str, list[Any]]:
+        """Return what is protected as columns, like :meth:`CriticalCut.to_table`, or ``node``."""
+        return {"node": list(self.nodes)} if self.nodes else _edge_table(self.edges)
+
+
+class WeakSpots(list[CriticalCut[Edges]]):
+    """A list with one :class:`CriticalCut` per weak spot, worst first.
+
+    Attributes
+    ----------
+    regions : list of set
+        The nodes that each spot cuts off.
+    complete : bool
+        Whether it is proven that no spot is missing, up to the last one listed.
+    """
+
+    __module__ = _PUBLIC_MODULE
+
+    def __init__(
+        self,
+        cuts: Iterable[CriticalCut[Edges]] = (),
+        regions: Iterable[set[Any]] = (),
+        complete: bool = False,
+    ) -> None:
+        super().__init__(cuts)
+        self.regions, self.complete = list(regions), complete
+
+    def __repr__(self) -> str:
+        worst = f", loss up to {self[0].loss:.1%}" if self else ""
+        proof = ", complete" if self.complete else ""
+        return f"<WeakSpots: {count_of(len(self), 'spot')}{worst}{proof}>"
+
+    def _repr_html_(self) -> str:
+        return notebook_html([spots_in_words(len(self), self.complete)], self.to_table())
+
+    def to_table(self) -> dict[str, list[Any]]:
+        """Return the list as columns, which ``pandas.DataFrame`` accepts as they are.
+
+        Returns
+        -------
+        dict of list
+            ``spot``, which counts from 1, ``loss``, ``connectivity``, ``cost``, ``region_size``
+            and ``edges``, with one entry per spot; and ``nodes`` and ``groups`` if any fail.
+        """
+        names = ("loss", "connectivity", "cost")
+        named = {name: [getattr(cut, name) for cut in self] for name in ("nodes", "groups")}
+        return {
+            "spot": list(range(1, len(self) + 1)),
+            **{name: [getattr(cut, name) for cut in self] for name in names},
+            "region_size": [len(region) for region in self.regions],
+            "edges": [cut.edges for cut in self],
+            **{name: column for name, column in named.items() if any(column)},
+        }

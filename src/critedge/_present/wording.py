@@ -1,0 +1,117 @@
+"""Results in words and in tables, for terminals, notebooks and reports alike."""
+
+import html
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from typing import Any
+
+from critedge._present.facts import CutFacts
+from critedge.core.model.measure import share_lost
+
+_MOST_SHORTFALLS = 3
+_MOST_NOTEBOOK_ROWS = 25
+
+
+def format_number(value: float) -> str:
+    """A count in full, and anything else to at least six figures."""
+    if isinstance(value, numbers.Integral):
+        return f"{value:,}"
+    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def format_share(loss: float) -> str:
+    """Enough decimals to tell the small spots of a large network apart."""
+    return f"{loss:.1%}" if loss >= 0.1 or not loss else f"{100 * loss:#.3g}%"
+
+
+def count_of(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def most_loss(cut: CutFacts[Any]) -> float:
+    """The loss that a cut's bound allows, rounded up so that it still holds when printed."""
+    return math.ceil(1000 * share_lost(cut.lower_bound or 0, cut.initial_connectivity)) / 1000
+
+
+def what_is_lost(cut: CutFacts[Any]) -> str:
+    return "connectivity" if cut.measure == "pairs" else "demand"
+
+
+def what_fails(cut: CutFacts[Any], edge: str = "edge") -> str:
+    counts = {"node": len(cut.nodes), "group": len(cut.groups), edge: len(cut.lone_edges)}
+    *some, last = [count_of(count, kind) for kind, count in counts.items() if count] or [
+        f"0 {edge}s"
+    ]
+    return f"{', '.join(some)} and {last}" if some else last
+
+
+def what_is_protected(edges: Sized, nodes: Sized) -> str:
+    return count_of(len(nodes), "node") if nodes else count_of(len(edges), "edge")
+
+
+def cut_in_words(cut: CutFacts[Any]) -> list[str]:
+    lines = [
+        f"Removing {what_fails(cut)} (cost {format_number(cut.cost)},"
+        f" budget {format_number(cut.budget)}) {damage_in_words(cut)}.",
+        what_is_left(cut),
+    ]
+    if cut.optimal:
+        lines.append("This is optimal: no removal within the budget loses more.")
+    elif cut.lower_bound is not None:
+        lines.append(f"No removal within the budget can lose more than {most_loss(cut):.1%}.")
+    return lines
+
+
+def damage_in_words(cut: CutFacts[Any]) -> str:
+    if cut.measure == "pairs":
+        return f"loses {cut.loss:.1%} of the connectivity"
+    lost, initial = cut.initial_connectivity - cut.connectivity, cut.initial_connectivity
+    return f"cuts off {format_number(lost)} of {format_number(initial)} demand ({cut.loss:.1%})"
+
+
+def what_is_left(cut: CutFacts[Any]) -> str:
+    if cut.measure == "pairs":
+        return (
+            f"{format_number(cut.connectivity)} of {format_number(cut.initial_connectivity)}"
+            f" ordered pairs stay connected, in {count_of(len(cut.components), 'component')}."
+        )
+    rows = zip(cut.shortfalls, map(len, cut.components), strict=True)
+    short = sorted((row for row in rows if row[0]), reverse=True)
+    shown = [f"{count_of(n, 'node')} by {format_number(x)}" for x, n in short[:_MOST_SHORTFALLS]]
+    if len(short) > len(shown):
+        shown.append(f"and {len(short) - len(shown):,} more")
+    subject = f"{count_of(len(short), 'component')} {'is' if len(short) == 1 else 'are'} short"
+    return f"{subject}: {', '.join(shown)}." if short else f"{subject}."
+
+
+def loss_and_proof(cut: CutFacts[Any]) -> str:
+    if cut.lower_bound is None:
+        return f"{cut.loss:.1%}"
+    return f"{cut.loss:.1%} ({'optimal' if cut.optimal else f'at most {most_loss(cut):.1%}'})"
+
+
+def spots_in_words(count: int, is_complete: bool) -> str:
+    proof = "is proven complete" if is_complete else "comes from a search, and may miss some"
+    return f"{count_of(count, 'weak spot')}, worst first. The list {proof}."
+
+
+def html_cells(values: Iterable[Any], tag: str = "td") -> str:
+    return "".join(f"<{tag}>{html.escape(str(value))}</{tag}>" for value in values)
+
+
+def notebook_html(lines: Sequence[str], table: Mapping[str, Sequence[Any]]) -> str:
+    """Some sentences above the first rows of a table."""
+    columns = [[_cell(name, v) for v in table[name][:_MOST_NOTEBOOK_ROWS]] for name in table]
+    rows = "".join(f"<tr>{html_cells(row)}</tr>" for row in zip(*columns, strict=True))
+    more = max(map(len, table.values()), default=0) - _MOST_NOTEBOOK_ROWS
+    page = f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
+    if rows:
+        page += f"<table><tr>{html_cells(table, 'th')}</tr>{rows}</table>"
+    return f"{page}<p>and {more:,} more rows in <code>to_table()</code></p>" if more > 0 else page
+
+
+def _cell(column: str, value: Any) -> Any:
+    if column == "loss":
+        return format_share(value)
+    return format_number(value) if isinstance(value, float) else "" if value is None else value

@@ -1,0 +1,1 @@
+"""One residual network, and the algorithms that send flow through a graph."""

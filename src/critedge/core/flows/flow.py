@@ -1,0 +1,215 @@
+"""The residual network that every flow algorithm works on, and its augmenting paths.
+
+Each arc has a capacity of its own, and a twin that runs the other way. A node's *excess* is what
+it has yet to send or, if negative, what it can still take in. The flow is *settled* once no path
+leads from the one kind to the other. A search costs only as much as the nodes that it touches, so
+a settled flow can be repaired after a change, and the change be taken back, in a large graph.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD, OPEN
+from cython.cimports.critedge.core.runtime.steps import StepCounter
+from cython.cimports.critedge.core.structures.graph import Graph
+from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Weight
+
+from critedge.core.structures.arrays import IndexArray, WeightArray
+from critedge.core.structures.graph import NODE_STEPS
+
+VISIT_STEPS = cython.declare(Count, NODE_STEPS)
+
+
+class Flow:
+    """A search ends at a node whose `room` is at least `level`.
+
+    That is what the node can take in, and its `outlet`: what it can pass out of the network.
+    """
+
+    def __init__(
+        self,
+        start: IndexArray,
+        head: IndexArray,
+        twin: IndexArray,
+        capacity: WeightArray,
+        counter: StepCounter,
+    ) -> None:
+        self.start, self.head, self.twin, self.counter = start, head, twin, counter
+        nodes, arcs = len(start) - 1, len(head)
+        self.node_count, self.level, self.direction = nodes, 1, FORWARD
+        self.state = np.concatenate([capacity, capacity, np.zeros(nodes, np.int64)])
+        self.residual, self.capacity = self.state[:arcs], self.state[arcs : 2 * arcs]
+        self.excess = self.state[2 * arcs :]
+        self.outlet, self.side = np.zeros(nodes, np.int64), np.zeros(nodes, np.uint8)
+        self.depth, self.tree, self.tree_arc = np.zeros((3, nodes), np.int32)
+        self.pending = np.empty(2 * nodes + 1, np.int32)
+        self.changed = self.former = self.state[:0]
+        self.change_count = self.era = 0
+
+    def begin_tree(self, direction: cython.uchar) -> cython.void:
+        """Start a tree of the nodes that its roots can send to or, BACKWARD, receive from."""
+        self.direction, self.tree_size, self.steps = direction, 0, 0
+        self.front = self.back = self.node_count
+
+    def plant(self, node: Index) -> cython.void:
+        self.side[node], self.tree_arc[node] = self.direction, NONE
+        self.tree[self.tree_size] = self.pending[self.back] = node
+        self.tree_size += 1
+        self.back += 1
+
+    def grow(self, most_nodes: Index) -> Index:
+        """Extend the tree along residual arcs, and return the first node with room, or NONE.
+
+        It is breadth-first, except that a step to a lesser `depth` is followed up at once.
+        """
+        # Locals, because the compiler must reread every attribute after a flag is stored.
+        direction: cython.uchar = self.direction
+        front: Count = self.front
+        back: Count = self.back
+        size: Index = self.tree_size
+        found: Index = NONE
+        arc: Index
+        while found == NONE and front < back and size < most_nodes:
+            node: Index = self.pending[front]
+            front += 1
+            self.steps += VISIT_STEPS + self.start[node + 1] - self.start[node]
+            for arc in range(self.start[node], self.start[node + 1]):
+                other: Index = self.head[arc]
+                if self.side[other] or not self.residual[self.along(arc)]:
+                    continue
+                self.tree[size], self.tree_arc[other], self.side[other] = other, arc, direction
+                size += 1
+                if self.room(other) >= self.level:
+                    found = other
+                    break
+                if self.depth[other] < self.depth[node]:
+                    front -= 1
+                    self.pending[front] = other
+                else:
+                    self.pending[back] = other
+                    back += 1
+        self.front, self.back, self.tree_size = front, back, size
+        return found
+
+    def search(self, start: Index, most_nodes: Index) -> Index:
+        """Grow a new tree from one node, in the present direction."""
+        self.begin_tree(self.direction)
+        self.plant(start)
+        found: Index = start if self.room(start) >= self.level else self.grow(most_nodes)
+        self.counter.tick(self.steps)
+        return found
+
+    def forget_tree(self) -> cython.void:
+        index: Index
+        for index in range(self.tree_size):
+            self.side[self.tree[index]] = OPEN
+
+    def along(self, arc: Index) -> Index:
+        """The arc that flow takes where the tree takes this one."""
+        return arc if self.direction == FORWARD else self.twin[arc]
+
+    def room(self, node: Index) -> Weight:
+        excess: Weight = self.excess[node]
+        return self.outlet[node] + (-excess if self.direction == FORWARD else excess)
+
+    def parent(self, node: Index) -> Index:
+        arc: Index = self.tree_arc[node]
+        return NONE if arc == NONE else self.head[self.twin[arc]]
+
+    def send(self, last: Index, most: Weight) -> Weight:
+        """Fill the tree's path to `last`, and return the amount. No excess changes."""
+        arc: Index = self.tree_arc[last]
+        while arc != NONE and most:
+            most = min(most, self.residual[self.along(arc)])
+            arc = self.tree_arc[self.head[self.twin[arc]]]
+        arc = self.tree_arc[last]
+        while arc != NONE and most:
+            self.push(self.along(arc), most)
+            arc = self.tree_arc[self.head[self.twin[arc]]]
+        return most
+
+    def push(self, arc: Index, amount: Weight) -> cython.void:
+        self.add(arc, -amount)
+        self.add(self.twin[arc], amount)
+
+    def narrow(self, arc: Index, capacity: Weight) -> Weight:
+        """Lower an arc's capacity in a settled flow. Returns how much more is then unsent."""
+        loss: Weight = self.capacity[arc] - capacity
+        surplus: Weight = max(loss - self.residual[arc], 0)
+        self.push(arc, -surplus)
+        self.add(arc, -loss)
+        self.add(self.head.shape[0] + arc, -loss)
+        return self.reroute(self.head[self.twin[arc]], self.head[arc], surplus)
+
+    def reroute(self, tail: Index, head: Index, amount: Weight) -> Weight:
+        """Settle the flow again, once an arc that carried `amount` between these no longer does.
+
+        A detour from one to the other is a cycle in the former network, which leaves it settled.
+        What is left at either end is then a change at one node, and is settled from there.
+        """
+        owed: Weight = amount
+        self.direction = FORWARD
+        while amount:
+            self.outlet[head] = amount + max(self.excess[head], 0)
+            last: Index = self.search(tail, ALL_NODES)
+            self.forget_tree()
+            self.outlet[head] = 0
+            if last == NONE:
+                break
+            sent: Weight = self.send(last, amount) if last == head else self.absorb(last, amount)
+            amount -= sent
+            owed -= sent * (last == head)
+        self.add(2 * self.head.shape[0] + tail, amount)
+        self.direction = BACKWARD
+        while owed:
+            last = self.search(head, ALL_NODES)
+            self.forget_tree()
+            if last == NONE:
+                break
+            sent = self.absorb(last, owed)
+            amount, owed = amount - sent, owed - sent
+        self.add(2 * self.head.shape[0] + head, -owed)
+        return amount
+
+    def absorb(self, node: Index, most: Weight) -> Weight:
+        """Send along the tree's path to a node, as far as its excess makes up for that."""
+        sent: Weight = self.send(node, min(most, self.room(node)))
+        self.add(2 * self.head.shape[0] + node, sent if self.direction == FORWARD else -sent)
+        return sent
+
+    def add(self, slot: Count, amount: Weight) -> cython.void:
+        """Change a number of the state, and note what it was at the last checkpoint."""
+        if self.era and self.era_of[slot] != self.era:
+            self.era_of[slot] = self.era
+            self.changed[self.change_count], self.former[self.change_count] = slot, self.state[slot]
+            self.change_count += 1
+        self.state[slot] += amount
+
+    def checkpoint(self) -> Count:
+        """A point that `rewind` can return to. Checkpoints nest."""
+        if self.change_count + self.state.shape[0] > self.changed.shape[0] or not self.era:
+            with cython.gil:
+                log = np.empty((2, 2 * self.change_count + 2 * len(self.state)), np.int64)
+                log[0, : self.change_count] = self.changed[: self.change_count]
+                log[1, : self.change_count] = self.former[: self.change_count]
+                self.changed, self.former = log
+                self.era_of = np.zeros(len(self.state), np.int64)
+        self.era += 1
+        return self.change_count
+
+    def rewind(self, checkpoint: Count) -> cython.void:
+        while self.change_count > checkpoint:
+            self.change_count -= 1
+            self.state[self.changed[self.change_count]] = self.former[self.change_count]
+        self.era += 1
+
+    def unsent_without(self, arcs: list[int]) -> int:
+        """How much more a settled flow would leave unsent without these arcs."""
+        before: Count = self.checkpoint()
+        unsent = sum([self.narrow(arc, 0) for arc in arcs])
+        self.rewind(before)
+        return unsent
+
+
+def flow_in(graph: Graph, counter: StepCounter) -> Flow:
+    """No flow yet, in a graph whose edges carry their weight either way."""
+    return Flow(graph.start, graph.head, graph.twins(), graph.weight, counter)

@@ -1,0 +1,50 @@
+"""Bounds on what failures of nodes and groups can do, from those for edges."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from critedge.core.flows.balancing import Risks, routed_bounds, with_whole_masses
+from critedge.core.model.problem import Problem
+from critedge.core.nodes.vertices import NOBODY, Vertices
+from critedge.core.runtime.run import Run
+
+
+def node_routing_bound(vertices: Vertices, run: Run, least: int, reached: int) -> int:
+    """For pairs. A vertex breaks the routes that pass through it, or end at it.
+
+    `least` is what is left if everything fails: the pairs within vertices.
+    """
+    if not vertices.graph.arc_count or not np.any(vertices.graph.mass) or not vertices.limit:
+        return least
+    graph, worth = with_whole_masses(vertices.graph, reached / vertices.scale**2)
+    tails, heads, _ = graph.edges()
+    owners, edges = vertices.owner[np.r_[tails, heads]], np.tile(np.arange(len(tails)), 2)
+    owned, mass = owners != NOBODY, np.asarray(graph.mass)
+    # A route through a vertex uses two of its edges, and one that ends there uses one.
+    halves = np.full(owned.sum(), 0.5), (owners[owned], edges[owned])
+    shares = sparse.csr_array(halves, (len(vertices.costs), len(tails)))
+    ends = np.bincount(vertices.owner + 1, mass * (mass.sum() - mass))[1:].astype(np.float64)
+    risks = Risks(vertices.costs, vertices.limit, shares, ends)
+    bound = least
+    for safe in routed_bounds(graph, risks, run):
+        pairs = Fraction(max(safe, 0.0) * worth) * vertices.scale**2
+        if (bound := max(bound, least + 2 * math.ceil(pairs / 2))) >= reached:
+            break
+    return bound
+
+
+def most_forfeited(problem: Problem) -> int:
+    """The most that nodes within the budget serve by themselves: a fractional knapsack."""
+    network = problem.network
+    nodes = slice(network.first_node, network.first_group)
+    own = network.measure.alone(network.measure.loads) * problem.removable[nodes]
+    items = zip(own[own > 0].tolist(), problem.units[nodes][own > 0].tolist(), strict=True)
+    room, most = problem.limit, 0
+    for value, cost in sorted(items, key=lambda item: Fraction(item[1], item[0])):
+        if cost > room:
+            return most + value * room // cost
+        room, most = room - cost, most + value
+    return most

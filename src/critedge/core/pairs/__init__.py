@@ -1,0 +1,1 @@
+"""The engine for pairs of nodes when edges fail."""

@@ -1,0 +1,104 @@
+"""The two halves of a round: explore for borders, then combine those that were found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from critedge.core.pairs.borders import redraw_borders
+from critedge.core.pairs.partition import Partition, merge_to_fit
+from critedge.core.pairs.splice import splice
+from critedge.core.pairs.tuning import TUNING, CycleSettings, Multipliers, growth_in
+from critedge.core.pairs.vcycle import v_cycle
+from critedge.core.runtime.steps import StepCounter
+from critedge.core.search.loop import pass_steps
+from critedge.core.structures.graph import Graph
+
+_SPLICING_PASSES, _FITTING_CALLS = 2, 4
+
+
+class MultiplierTracker:
+    """Tracks the Lagrange multiplier at which cycles cut about as much as the budget allows."""
+
+    def __init__(self, multiplier: float, limit: int, intact: float) -> None:
+        self._multiplier, self._limit, self._intact = multiplier, limit, intact
+        self._observations = 0
+
+    def multipliers(self, best: Partition) -> Multipliers:
+        # At a small budget no multiplier gives a cut of that size: it gives nothing or far more.
+        # A cycle held to the budget needs a multiplier at which the best cut so far pays.
+        damage = self._intact - best.pairs
+        paying = TUNING.held_markup * self._limit / damage if damage > 0 else 4 * self._multiplier
+        chance = np.interp(
+            self._intact / (best.pairs or 1), TUNING.part_counts, TUNING.held_chances
+        )
+        return Multipliers(self._multiplier, max(self._multiplier, paying), float(chance))
+
+    def observe(self, settings: CycleSettings, found: Partition) -> None:
+        if settings.stiffness:
+            return
+        expected = found.cut * (self._multiplier / settings.multiplier) ** TUNING.elasticity
+        shortfall = min(max(self._limit / expected, 0.5), 2.0) if expected else 2.0
+        self._multiplier *= shortfall ** (0.2 + 3 / (2 + self._observations))
+        self._observations += 1
+
+
+@dataclass(frozen=True)
+class Exploration:
+    settings: CycleSettings
+    #: Where the cycle ended, and then what else it led to. Empty if time ran out.
+    found: list[Partition]
+
+
+def explore(
+    graph: Graph, limit: int, best: Partition, settings: CycleSettings, counter: StepCounter
+) -> Exploration:
+    """Run one cycle on the whole graph. Explorations share nothing, so threads can run them."""
+    found = v_cycle(graph, limit, best, settings, counter)
+    random = np.random.default_rng(settings.seed)
+    few_parts = found and float(np.sum(graph.mass)) ** 2 < TUNING.few_parts * found[0].pairs
+    if few_parts and random.random() < TUNING.flow_chance:
+        found[0] = redraw_borders(graph, found[0], limit, settings.multiplier, random, counter)
+    return Exploration(settings, found)
+
+
+def combine(
+    graph: Graph,
+    limit: int,
+    best: Partition,
+    others: Sequence[Partition],
+    tracker: MultiplierTracker,
+    round_number: int,
+    random: np.random.Generator,
+    counter: StepCounter,
+) -> Partition:
+    """Improve `best` with the borders of `others`, which need not be within `limit`.
+
+    Whatever none of them cuts is contracted. The graph that remains is small, and all of its
+    edges lie on borders that annealing has already smoothed.
+    """
+    contraction = reduce(graph.overlay, (other.labels for other in others), best.labels)
+    overlay = graph.contract(contraction)
+    counter.spend(pass_steps(graph, len(others) + 2))
+    end = counter.steps + growth_in(round_number) * min(
+        TUNING.combining_passes * pass_steps(graph, 1), TUNING.overlay_passes * overlay.size
+    )
+    best = best.coarsened(contraction, overlay.node_count)
+    for other in others:
+        other = other.coarsened(contraction, overlay.node_count)
+        best = splice(overlay, best, other, limit)
+        if other.cut > limit and other.pairs < best.pairs:
+            best = splice(overlay, best, merge_to_fit(overlay, other, limit), limit)
+            counter.spend(_FITTING_CALLS * pass_steps(overlay, 1))
+        counter.spend(pass_steps(overlay, _SPLICING_PASSES))
+    while counter.steps < end and not counter.expired:
+        settings = CycleSettings.draw(
+            TUNING.combining, random, tracker.multipliers(best), round_number
+        )
+        for index, found in enumerate(v_cycle(overlay, limit, best, settings, counter)):
+            if index == 0:
+                tracker.observe(settings, found)
+            best = splice(overlay, best, found, limit)
+            counter.spend(pass_steps(overlay, _SPLICING_PASSES))
+    return best.refined(contraction)

@@ -1,0 +1,151 @@
+"""Every value that steers the search for pairs, and the settings that a V-cycle draws from them.
+
+Work is counted in steps, or in passes over a graph. Settings are drawn at random so that no kind
+of graph is left out: meshes and random graphs want long, hot anneals, and utilities short ones.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from critedge.core.search.chance import Range, log_uniform
+
+
+@dataclass(frozen=True)
+class CycleRanges:
+    #: The passes that the finest level is annealed for, in the first rounds.
+    sweeps: float
+    #: The first temperature of each level, as a share of its typical cut edge.
+    heat: Range
+    #: Coarse borders are ragged, so the coarsest level may exceed the budget by up to this share.
+    inflation: float
+    #: The chance to start from the best partition so far.
+    warm_chance: float
+    #: The share of the multiplier that coarsening then heeds.
+    warm_merge_penalty: float
+    #: Coarse levels are cheap and decide the most, so their work shrinks by only this power.
+    level_exponent: float = 0.83
+
+
+@dataclass(frozen=True)
+class Tuning:
+    #: A graph that a budget of this share of its weight leaves in so few parts has no natural
+    #: necks. Its answers improve slowly but for long, so it gets at least these steps.
+    tight_share: float = 0.03
+    tight_parts: Range = (2, 10)
+    tight_steps: tuple[Range, ...] = ((100, 3e6), (1000, 1e8))
+    #: With this few parts, it spends them on long anneals of its best answer's finest levels.
+    long_border_parts: float = 5
+    lingering: CycleRanges = CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5)
+    #: The search ends once this many fresh cycles, and as many more for each unit of effort, have
+    #: arrived at its best answer again.
+    confirmations: float = 1
+
+    #: Graphs of this many nodes are folded first, if that leaves at most this share of them.
+    least_folded: int = 20_000
+    folded_share: float = 0.7
+    #: Folding heeds these multiples of what a unit of mass costs in a typical part, and of what it
+    #: gains by leaving the largest. It may lose this share of a node's edges.
+    fold_margin: float = 0.7
+    alone_margin: float = 2
+    fold_slack: float = 0.03
+    #: The steps shrink by this power of what folding leaves.
+    folded_exponent: float = 0.4
+
+    #: A round runs this many cycles on the whole graph, to look for new borders.
+    explorers: int = 3
+    exploring: CycleRanges = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45, 0.7)
+    #: Then cycles on their overlay choose among the borders, for this many passes over the whole
+    #: graph, or this many over the overlay if that is less.
+    combining: CycleRanges = CycleRanges(8.0, (0.12, 0.42), 0.0, 0.7, 0.5)
+    combining_passes: float = 30
+    overlay_passes: float = 1000
+    #: Each round, all of these lengths grow by this share, up to a factor.
+    growth: float = 0.03
+    most_growth: float = 8.0
+    #: A cycle doubles its sweeps again and again with this chance, and gets hotter each time.
+    doubling_chance: float = 0.2
+    heat_per_doubling: float = 1.15
+    most_heat: float = 0.6
+
+    #: With few parts the budget dictates the answer's shape, so a cycle is likely held to it. With
+    #: many, the multiplier does as well, and yields alternatives that can be spliced.
+    part_counts: Range = (10, 40)
+    held_chances: Range = (0.75, 0.6)
+    stiffness: Range = (0.9, 9.0)
+    #: A held cycle's multiplier is this much above that at which the best cut so far pays.
+    held_markup: float = 1.25
+    multiplier_spread: float = 0.15
+    #: On networks of every kind tried, the cut grows about as this power of the multiplier.
+    elasticity: float = 0.4
+
+    #: Coarsening ends at a level that keeps more than this share of the nodes.
+    stalled: float = 0.85
+
+    #: Where there are fewer parts than this, borders are long, and flows may redraw them.
+    few_parts: float = 7
+    flow_chance: float = 0.3
+    #: At a small budget, each round seeks necks for this many passes.
+    neck_passes: int = 200
+    #: Each pass may miss the worst neck of a large graph, so there are at least these steps.
+    neck_steps: tuple[Range, ...] = ((100, 1e6), (3000, 3e7), (30_000, 2.5e8))
+
+
+TUNING = Tuning()
+
+
+def growth_in(round_number: int) -> float:
+    return min(1 + TUNING.growth * round_number, TUNING.most_growth)
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """What a pair is worth in a cycle led by multiplier, and in one held to the budget."""
+
+    free: float
+    held: float
+    held_chance: float
+
+
+@dataclass(frozen=True)
+class CycleSettings:
+    #: The Lagrange multiplier: the edge weight that one pair is worth.
+    multiplier: float
+    merge_penalty: float
+    heat: float
+    sweeps: float
+    #: How firmly the cut is held near the budget; 0 leaves it to the multiplier.
+    stiffness: float
+    inflation: float
+    level_exponent: float
+    warm: bool
+    seed: int
+
+    @classmethod
+    def draw(
+        cls,
+        ranges: CycleRanges,
+        random: np.random.Generator,
+        multipliers: Multipliers,
+        round_number: int,
+        may_be_warm: bool = True,
+    ) -> "CycleSettings":
+        warm = may_be_warm and random.random() < ranges.warm_chance
+        held = random.random() < multipliers.held_chance
+        markup = math.exp(TUNING.multiplier_spread * random.normal())
+        # Early rounds stay short, so that a small effort still completes several.
+        doublings = int(random.geometric(1 - TUNING.doubling_chance)) - 1
+        doublings = min(doublings, int(1.5 * math.log2(round_number)))
+        hotter = TUNING.heat_per_doubling**doublings
+        return cls(
+            multiplier=markup * (multipliers.held if held else multipliers.free),
+            merge_penalty=ranges.warm_merge_penalty if warm else 1.0,
+            heat=log_uniform(random, *(min(h * hotter, TUNING.most_heat) for h in ranges.heat)),
+            sweeps=ranges.sweeps * growth_in(round_number) * 2**doublings,
+            stiffness=log_uniform(random, *TUNING.stiffness) if held else 0.0,
+            inflation=ranges.inflation * random.random(),
+            level_exponent=ranges.level_exponent,
+            warm=warm,
+            seed=int(random.integers(2**62)),
+        )

@@ -1,0 +1,26 @@
+"""What every engine offers."""
+
+from abc import ABC, abstractmethod
+
+from critedge.core.model.problem import Answer, Problem
+from critedge.core.runtime.run import Run
+from critedge.core.search.listing import Spots
+
+
+class Engine(ABC):
+    """The algorithms for one measure and one kind of failure."""
+
+    @abstractmethod
+    def search(self, problem: Problem, run: Run) -> Answer:
+        """``method="auto"``: a good answer, with a bound if one came cheaply."""
+
+    @abstractmethod
+    def prove(self, problem: Problem, run: Run) -> Answer:
+        """``method="exact"``: the optimum, or an answer and a bound if the run is spent first."""
+
+    @abstractmethod
+    def bound(self, problem: Problem, run: Run, reached: int) -> int:
+        """Tighten a bound until the run is spent, or until it meets the connectivity `reached`."""
+
+    @abstractmethod
+    def spots(self, problem: Problem, run: Run) -> Spots: ...

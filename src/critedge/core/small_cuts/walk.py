@@ -1,0 +1,277 @@
+"""Best-first branch and bound over boxes, which meets removals in order of falling damage."""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.critedge.core.runtime.steps import StepCounter
+from cython.cimports.critedge.core.small_cuts.boxes import Boxes
+from cython.cimports.critedge.core.small_cuts.records import PIECES, ROOT_PIECE, SLOTS, Box, Span
+from cython.cimports.critedge.core.structures.native import (
+    NONE,
+    Count,
+    Flags,
+    Index,
+    IndexRows,
+    Reals,
+)
+
+from critedge.core.structures.arrays import IndexArray, RealArray
+
+#: The column that counts all nodes.
+ALL = cython.declare(Index, 0)
+# The steps that it takes to assess a box, and to compare it with a region.
+BOX_STEPS = cython.declare(Count, 100)
+REGION_STEPS = cython.declare(Count, 2)
+FIRST_CAPACITY = 1024
+
+
+@cython.final
+@cython.cclass
+class Walk:
+    """Bounds are cut off at `ceiling`, so that of many ties for the best, one is soon reached."""
+
+    boxes: Boxes
+    counter: StepCounter
+    ceiling: cython.double
+    memory: Any
+    heap: cython.pointer[Box]
+    size: Count
+    capacity: Count
+    leaf: Box
+
+    overlap: cython.double
+    #: Columns of running sums in preorder: of all nodes, and then of those in each region to avoid.
+    nodes_before: IndexRows
+    region_count: Index
+
+    def __init__(self, boxes: Boxes, ceiling: float, counter: StepCounter) -> None:
+        self.boxes, self.ceiling, self.counter = boxes, ceiling, counter
+        self.memory = np.empty(0, np.uint8)
+        self.grow()
+
+    def add(self, series: IndexArray, cuts: tuple[int, ...]) -> None:
+        """Add every removal that takes its edges from the series in one of these rows."""
+        spans: IndexRows = np.ascontiguousarray(self.boxes.whole_series[series])
+        box = cython.declare(Box)
+        slot: Index
+        row: Index
+        for slot in range(SLOTS):
+            box.cuts[slot] = cuts[slot] if slot < len(cuts) else 0
+        with cython.nogil:
+            for row in range(spans.shape[0]):
+                for slot in range(spans.shape[1]):
+                    box.spans[slot] = spans[row, slot]
+                if self.assess(cython.address(box)):
+                    self.push(cython.address(box))
+
+    def avoid(self, nodes_before: RealArray, region_before: RealArray, overlap: float) -> None:
+        """From now on, pass over spots that share more than `overlap` with this region."""
+        if self.region_count == 0:
+            self.nodes_before, self.region_count = nodes_before.astype(np.int32)[:, None], 1
+        table = np.asarray(self.nodes_before)
+        if self.region_count == table.shape[1]:
+            self.nodes_before = table = np.pad(table, ((0, 0), (0, 4 * self.region_count)))
+        table[:, self.region_count] = region_before
+        self.region_count, self.overlap = self.region_count + 1, overlap
+
+    def bound(self) -> float:
+        """The most damage of any removal that is still to come."""
+        return self.heap[0].bound if self.size else 0.0
+
+    def advance(self, end: Count, dives: cython.bint) -> list[tuple[int, int, int]] | None:
+        """The next removal: each edge's vertex, and the pieces above and below it.
+
+        None if there is no more, or if the counter reaches `end` first. A walk that `dives`
+        follows the better half of a box all the way, so it is quick but out of order.
+        """
+        with cython.nogil:
+            found: cython.bint = self.reach_leaf(end, dives, False)
+        if not found:
+            return None
+        boxes: Boxes = self.boxes
+        boxes.assess(cython.address(self.leaf))
+        return [
+            (boxes.spans[self.leaf.spans[slot]].first, boxes.above[slot], boxes.below[slot])
+            for slot in range(boxes.slot_count)
+        ]
+
+    def score(self, scores: Reals, end: Count, dives: cython.bint) -> None:
+        """Give each vertex the damage of the first removal that has its edge."""
+        spans: cython.pointer[Span] = self.boxes.spans
+        slot: Index
+        with cython.nogil:
+            while self.reach_leaf(end, dives, True):
+                for slot in range(SLOTS):
+                    index: Index = self.leaf.spans[slot]
+                    if not self.leaf.cuts[slot] or spans[index].is_scored:
+                        continue
+                    scores[spans[index].first], spans[index].is_scored = self.leaf.bound, True
+                    while spans[index].parent != NONE:
+                        index = spans[index].parent
+                        if not (spans[index + 1].is_scored and spans[spans[index].right].is_scored):
+                            break
+                        spans[index].is_scored = True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def reach_leaf(self, end: Count, dives: cython.bint, scores: cython.bint) -> cython.int:
+        box: cython.pointer[Box] = cython.address(self.leaf)
+        in_hand: cython.bint = False
+        while in_hand or (self.size and self.counter.steps < end and not self.counter.expired):
+            if not in_hand:
+                self.pop(box)
+            in_hand = False
+            if (scores and self.is_scored(box)) or (self.region_count and self.is_avoided(box)):
+                continue
+            if box.width == 0:
+                return True
+            other: Box = box[0]
+            other.spans[box.split] = self.boxes.spans[box.spans[box.split]].right
+            box.spans[box.split] += 1
+            in_hand = self.assess(box)
+            if self.assess(cython.address(other)):
+                if in_hand and _precedes(cython.address(other), box):
+                    other, box[0] = box[0], other
+                self.push(cython.address(other))
+            if in_hand and not dives and self.size and _precedes(self.heap, box):
+                self.push(box)
+                in_hand = False
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def assess(self, box: cython.pointer[Box]) -> cython.int:
+        self.counter.tick(BOX_STEPS)
+        if not self.boxes.assess(box):
+            return False
+        box.bound = min(box.bound, self.ceiling)
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_scored(self, box: cython.pointer[Box]) -> cython.bint:
+        slot: Index
+        for slot in range(SLOTS):
+            if box.cuts[slot] and not self.boxes.spans[box.spans[slot]].is_scored:
+                return False
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def is_avoided(self, box: cython.pointer[Box]) -> cython.int:
+        """Whether every region that the box could cut off overlaps one to avoid."""
+        self.boxes.assess(box)
+        slot: Index
+        piece: Index
+        for slot in range(self.boxes.slot_count):
+            span: cython.pointer[Span] = self.boxes.spans + box.spans[slot]
+            if self.boxes.unsure or span.least_end <= span.last:  # its subtrees are not nested
+                return False
+        for piece in range(PIECES):
+            if self.may_be_region(box, piece) and not self.overlaps(box, piece):
+                return False
+        return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def may_be_region(self, box: cython.pointer[Box], piece: Index) -> cython.bint:
+        """For pairs that is the lighter of two pieces, then the smaller, then the lower."""
+        if self.boxes.by_supply or not self.boxes.borders[piece]:
+            return self.boxes.may_be_short(piece)
+        other: Index = self.boxes.above[0] + self.boxes.below[0] - piece
+        excess: cython.double = self.boxes.low[piece] - self.boxes.high[other] - self.boxes.doubt
+        if excess == 0:
+            excess = self.count(box, piece, ALL, False) - self.count(box, other, ALL, True)
+        return excess < 0 or (excess == 0 and piece < other)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def overlaps(self, box: cython.pointer[Box], piece: Index) -> cython.int:
+        size: Count = self.count(box, piece, ALL, True)
+        region: Index
+        self.counter.tick(REGION_STEPS * self.region_count)
+        for region in range(1, self.region_count):
+            shared: Count = self.count(box, piece, region, False)
+            listed: Count = self.nodes_before[self.nodes_before.shape[0] - 1, region]
+            if shared > self.overlap * (listed + size - shared):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def count(
+        self, box: cython.pointer[Box], piece: Index, region: Index, most: cython.bint
+    ) -> Count:
+        """The most, or else the least, nodes of a region that a piece can hold."""
+        nodes: Count = 0
+        slot: Index
+        if piece >= ROOT_PIECE:
+            root: Index = self.boxes.root[self.boxes.spans[box.spans[0]].first]
+            nodes = (
+                self.nodes_before[self.boxes.end[root], region] - self.nodes_before[root, region]
+            )
+        for slot in range(self.boxes.slot_count):
+            span: cython.pointer[Span] = self.boxes.spans + box.spans[slot]
+            sign: Index = (self.boxes.below[slot] == piece) - (self.boxes.above[slot] == piece)
+            vertex: Index = span.first if (sign > 0) == most else span.last
+            end: Index = span.most_end if (sign > 0) == most else span.least_end
+            nodes += sign * (self.nodes_before[end, region] - self.nodes_before[vertex, region])
+        return nodes
+
+    def grow(self) -> None:
+        self.capacity = max(2 * self.capacity, FIRST_CAPACITY)
+        larger = np.empty(self.capacity * cython.sizeof(Box), np.uint8)
+        larger[: len(self.memory)] = self.memory
+        memory: Flags = larger
+        self.memory, self.heap = larger, cython.cast(cython.pointer[Box], cython.address(memory[0]))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(-1)
+    def push(self, box: cython.pointer[Box]) -> cython.int:
+        if self.size == self.capacity:
+            with cython.gil:
+                self.grow()
+        at: Count = self.size
+        self.size += 1
+        while at and _precedes(box, self.heap + (at - 1) // 2):
+            self.heap[at] = self.heap[(at - 1) // 2]
+            at = (at - 1) // 2
+        self.heap[at] = box[0]
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pop(self, box: cython.pointer[Box]) -> cython.void:
+        box[0] = self.heap[0]
+        self.size -= 1
+        at: Count = 0
+        while at < self.size // 2:
+            child: Count = 2 * at + 1
+            child += child + 1 < self.size and _precedes(self.heap + child + 1, self.heap + child)
+            if not _precedes(self.heap + child, self.heap + self.size):
+                break
+            self.heap[at] = self.heap[child]
+            at = child
+        self.heap[at] = self.heap[self.size]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _precedes(box: cython.pointer[Box], other: cython.pointer[Box]) -> cython.bint:
+    """More damage first, then less cost, and then whichever is nearer to a single removal."""
+    if box.bound != other.bound:
+        return box.bound > other.bound
+    return box.cost < other.cost if box.cost != other.cost else box.width < other.width
