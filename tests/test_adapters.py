@@ -1,9 +1,13 @@
 """What is particular to each host library."""
 
+import inspect
 import json
 import re
+import shutil
+from pathlib import Path
 
 import igraph
+import jedi
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -189,3 +193,38 @@ def test_numpy_and_scipy_are_enough():
     found, message = json.loads(run_python(code))
     assert found == [[0, 1]]
     assert "critedge[networkx]" in message
+
+
+def test_vertices_that_share_a_name_stay_apart():
+    graph = igraph.Graph.Ring(4, circular=False)
+    graph.vs["name"] = ["A", "B", "A", "A (0)"]
+    loaded = critedge.load(graph)
+    assert (len(loaded), nx.diameter(loaded), graph.vs["name"][0]) == (4, 3, "A")
+
+
+def test_every_public_name_is_listed():
+    listed = run_python("import critedge; print(*dir(critedge))").split()
+    assert {*critedge.__all__, "nx", "igraph", "scipy", "plot"} <= set(listed)
+
+
+@pytest.mark.parametrize("name", ["nx", "igraph", "scipy"])
+def test_an_editor_shows_each_function_whole(name, tmp_path):
+    """The stubs are written here as the build writes them, for a copy of the source."""
+    root = Path(__file__).parents[1]
+    shutil.copytree(
+        root / "src/critedge", tmp_path / "critedge", ignore=shutil.ignore_patterns("*.so")
+    )
+    run_python(
+        "import runpy, pathlib; "
+        f"runpy.run_path({str(root / 'stubs.py')!r})['write_stubs'](pathlib.Path({str(tmp_path / 'critedge')!r}))"
+    )
+    project, module = jedi.Project(tmp_path, sys_path=[str(tmp_path)]), getattr(critedge, name)
+    for question in set(module.__all__) - {"register"}:
+        function = getattr(module, question)
+        code = f"import critedge\ncritedge.{name}.{question}"
+        (shown,) = jedi.Script(code, project=project).help()
+        assert shown.docstring(raw=True).strip() in function.__doc__
+        assert "Parameters" in shown.docstring(raw=True)
+        (call,) = jedi.Script(code + "(", project=project).get_signatures()
+        offered = set(inspect.signature(function).parameters) - {"backend", "backend_kwargs"}
+        assert {parameter.name for parameter in call.params} == offered

@@ -100,7 +100,7 @@ SHARED = {
         "float",
         "float | None",
         "How much work the search does, counted in steps and never in seconds. For one seed, more "
-        "effort never gives a worse cut.",
+        "effort never gives a worse answer to one budget.",
     ),
     "time_limit": Option(
         None,

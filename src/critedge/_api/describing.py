@@ -1,17 +1,20 @@
 """From an answer in arrays to a result in the host's terms."""
 
 import itertools
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic
 
 import numpy as np
 
-from critedge._present.facts import Edges
+from critedge._present.facts import Deferred, Edges
 from critedge._present.results import CriticalCut
 from critedge.core.model.gate import Host
 from critedge.core.model.measure import share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
-from critedge.core.structures.arrays import IndexArray, running_sums
+from critedge.core.search.listing import Spot
+from critedge.core.structures.arrays import Array, IndexArray, running_sums
 
 
 def name_edges(host: Host[Edges], network: Network, edges: IndexArray) -> Edges:
@@ -22,29 +25,68 @@ def name_nodes(host: Host[Edges], network: Network, elements: IndexArray) -> lis
     return [host.nodes[node] for node in network.nodes_among(elements).tolist()]
 
 
-def describe(
-    host: Host[Edges], network: Network, answer: Answer, budget: float, method: str
-) -> CriticalCut[Edges]:
-    labels, measure, bound = network.components(answer.removed), network.measure, answer.lower_bound
-    sizes = np.bincount(labels)
-    removed, largest_first = answer.removed, np.argsort(-sizes, kind="stable")
-    loads = measure.part_loads(labels, network.nodes_among(removed))
-    connectivity, initial = measure.held_by(loads), network.initial_connectivity
-    grouped = host.node_array[np.argsort(labels, kind="stable")].tolist()
-    components = [set(grouped[a:b]) for a, b in itertools.pairwise(running_sums(sizes).tolist())]
-    return CriticalCut(
-        edges=name_edges(host, network, network.lost_edges(removed)),
-        nodes=name_nodes(host, network, removed),
-        groups=[network.groups.names[group] for group in network.groups_among(removed).tolist()],
-        lone_edges=name_edges(host, network, removed[removed < network.first_node]),
-        cost=network.cost(removed),
-        budget=budget,
-        connectivity=measure.amount(connectivity),
-        initial_connectivity=measure.amount(initial),
-        loss=share_lost(connectivity, initial),
-        components=[components[label] for label in largest_first.tolist()],
-        method=method,
-        lower_bound=None if bound is None else measure.amount(bound),
-        optimal=bound is not None and bound >= connectivity,
-        **measure.describe(host.node_array, loads[largest_first]),
-    )
+class Describer(Generic[Edges]):
+    def __init__(self, host: Host[Edges], network: Network, method: str) -> None:
+        self.host, self.network, self.method = host, network, method
+        self.sources = tuple(host.node_array[network.measure.sources()].tolist())
+
+    def cut(self, answer: Answer, budget: float) -> CriticalCut[Edges]:
+        parts = _Parts(self.host.node_array, self.network, answer.removed)
+        left = self.network.measure.held_by(parts.loads)
+        return self._cut(answer, budget, left, parts.components(), parts.shortfalls())
+
+    def spot(self, spot: Spot, budget: float) -> CriticalCut[Edges]:
+        """A list has many, so each leaves what is as large as the network until it is read."""
+        parts = _Parts(self.host.node_array, self.network, spot.removed)
+        large = Deferred(parts.components), Deferred(parts.shortfalls)
+        return self._cut(Answer(spot.removed), budget, spot.connectivity, *large)
+
+    def _cut(
+        self, answer: Answer, budget: float, left: int, components: Any, shortfalls: Any
+    ) -> CriticalCut[Edges]:
+        host, network, measure = self.host, self.network, self.network.measure
+        removed, bound, initial = answer.removed, answer.lower_bound, network.initial_connectivity
+        return CriticalCut(
+            edges=name_edges(host, network, network.lost_edges(removed)),
+            nodes=name_nodes(host, network, removed),
+            groups=[network.groups.names[at] for at in network.groups_among(removed).tolist()],
+            lone_edges=name_edges(host, network, removed[removed < network.first_node]),
+            cost=network.cost(removed),
+            budget=budget,
+            connectivity=measure.amount(left),
+            initial_connectivity=measure.amount(initial),
+            loss=share_lost(left, initial),
+            components=components,
+            method=self.method,
+            lower_bound=None if bound is None else measure.amount(bound),
+            optimal=bound is not None and bound >= left,
+            measure=measure.name,
+            shortfalls=shortfalls,
+            sources=self.sources,
+        )
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """The components that a removal leaves, largest first."""
+
+    names: Array
+    network: Network
+    removed: IndexArray
+
+    @cached_property
+    def labels(self) -> IndexArray:
+        labels = self.network.components(self.removed)
+        return np.argsort(np.argsort(-np.bincount(labels), kind="stable")).astype(np.int32)[labels]
+
+    @cached_property
+    def loads(self) -> Array:
+        return self.network.measure.part_loads(self.labels, self.network.nodes_among(self.removed))
+
+    def components(self) -> list[set[Any]]:
+        grouped = self.names[np.argsort(self.labels, kind="stable")].tolist()
+        starts = running_sums(np.bincount(self.labels)).tolist()
+        return [set(grouped[first:last]) for first, last in itertools.pairwise(starts)]
+
+    def shortfalls(self) -> tuple[float, ...]:
+        return self.network.measure.shortfalls(self.loads)

@@ -1,10 +1,32 @@
 """What a cut states, apart from how it is shown."""
 
-from collections.abc import Sized
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sized
+from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
 Edges = TypeVar("Edges", bound=Sized)
+
+
+@dataclass(frozen=True)
+class Deferred:
+    """Stands for a field that is as large as the network, until that is first read."""
+
+    compute: Callable[[], Any]
+
+
+class _ReadOnDemand:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, cut: Any, owner: type | None = None) -> Any:
+        if cut is None:
+            return self
+        if isinstance(value := vars(cut)[self._name], Deferred):
+            value = vars(cut)[self._name] = value.compute()
+        return value
+
+    def __set__(self, cut: Any, value: Any) -> None:
+        vars(cut)[self._name] = value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +54,13 @@ class CutFacts(Generic[Edges]):
         if self.lone_edges is None:
             object.__setattr__(self, "lone_edges", self.edges)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle from before nodes could fail has none."""
-        vars(self).update({"nodes": [], "groups": [], "lone_edges": state["edges"]} | state)
+        """A pickle of an earlier release lacks some fields, which get their defaults."""
+        CutFacts.__init__(self, **state)
+
+
+for _name in "components", "shortfalls":
+    setattr(CutFacts, _name, _ReadOnDemand(_name))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from critedge._api.describing import describe, name_edges, name_nodes
+from critedge._api.describing import Describer, name_edges, name_nodes
 from critedge._api.options import open_solver
 from critedge._present.facts import Edges
 from critedge._present.results import CriticalCut
@@ -78,7 +78,7 @@ def critical_cut(host: Host[Edges], c: Any, options: Mapping[str, Any]) -> Criti
         network = admitted(host, options)
         budget = read_budget(c, network)
         answer = solver.solve(network, budget)
-    return describe(host, network, answer, budget.value, solver.method)
+    return Describer(host, network, solver.method).cut(answer, budget.value)
 
 
 def pairwise_connectivity(host: Host[Any], removed: Any) -> float:
@@ -143,7 +143,7 @@ def minimum_cut(host: Host[Edges], options: Mapping[str, Any]) -> CriticalCut[Ed
     """
     network = admitted(host, options)
     removed = mincut.minimum_cut(network, Run())
-    return describe(host, network, Answer(removed), network.cost(removed), "minimum_cut")
+    return Describer(host, network, "minimum_cut").cut(Answer(removed), network.cost(removed))
 
 
 def admitted(host: Host[Any], options: Mapping[str, Any]) -> Network:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from critedge._api.describing import describe, name_edges, name_nodes
+from critedge._api.describing import Describer, name_edges, name_nodes
 from critedge._api.options import open_solver, read_count, read_overlap
 from critedge._api.questions.cuts import admitted
 from critedge._present.facts import Edges
@@ -13,7 +13,6 @@ from critedge._present.results import ConnectivityCurve, CriticalCut, Protection
 from critedge.core.errors import InputError
 from critedge.core.model.budget import read_budget
 from critedge.core.model.gate import Host
-from critedge.core.model.problem import Answer
 from critedge.core.planning.cheapest import cheapest, read_loss
 from critedge.core.planning.curve import curve, read_budgets
 from critedge.core.planning.protection import protect
@@ -46,10 +45,8 @@ def connectivity_curve(
         network = admitted(host, options)
         budgets = read_budgets(budgets, network)
         answers = curve(network, budgets, solver)
-    return ConnectivityCurve(
-        describe(host, network, answer, budget.value, solver.method)
-        for budget, answer in zip(budgets, answers, strict=True)
-    )
+    describer = Describer(host, network, solver.method)
+    return ConnectivityCurve(map(describer.cut, answers, (budget.value for budget in budgets)))
 
 
 def cheapest_cut(host: Host[Edges], loss: Any, options: Mapping[str, Any]) -> CriticalCut[Edges]:
@@ -73,7 +70,7 @@ def cheapest_cut(host: Host[Edges], loss: Any, options: Mapping[str, Any]) -> Cr
     with open_solver(options) as solver:
         network = admitted(host, options)
         answer = cheapest(network, read_loss(loss), solver)
-    return describe(host, network, answer, network.cost(answer.removed), solver.method)
+    return Describer(host, network, solver.method).cut(answer, network.cost(answer.removed))
 
 
 def edges_to_protect(
@@ -137,8 +134,8 @@ def _protection(
         )
     return Protection(
         name_edges(host, network, chosen[chosen < network.first_node]),
-        describe(host, network, before, budget.value, solver.method),
-        describe(host, network.protecting(chosen), after, budget.value, solver.method),
+        Describer(host, network, solver.method).cut(before, budget.value),
+        Describer(host, network.protecting(chosen), solver.method).cut(after, budget.value),
         name_nodes(host, network, chosen),
     )
 
@@ -189,14 +186,18 @@ def weak_spots(
         network = admitted(host, options)
         budget = read_budget(c, network)
         spots = find_spots(network, budget, solver.run)
-        found = list(spots.listed(count, overlap))
+        describer = Describer(host, network, "weak_spots")
+        found = [
+            (
+                spot.connectivity,
+                describer.spot(spot, budget.value),
+                set(host.node_array[spot.region].tolist()),
+            )
+            for spot in spots.listed(count, overlap)
+        ]
     if not spots.is_complete:  # the order so far may rest on estimates
-        found.sort(key=lambda spot: (spot.connectivity, network.cost(spot.removed)))
-    return WeakSpots(
-        (describe(host, network, Answer(s.removed), budget.value, "weak_spots") for s in found),
-        (set(host.node_array[spot.region].tolist()) for spot in found),
-        spots.is_complete,
-    )
+        found.sort(key=lambda row: (row[0], row[1].cost))
+    return WeakSpots((row[1] for row in found), (row[2] for row in found), spots.is_complete)
 
 
 def edge_criticality(host: Host[Any], c: Any, options: Mapping[str, Any]) -> RealArray:

@@ -20,6 +20,7 @@ from critedge.core.structures.arrays import Array, WeightArray
 TOLERANCE = Fraction(1, 10**12)
 #: All units together stay below 2**60, which leaves room to count each edge several times.
 UNIT_BITS = 60
+_MOST_REST = 2**29
 _PERCENTAGE = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*%\s*")
 
 
@@ -80,13 +81,15 @@ def affordable(weights: Array, budget: Budget) -> Array:
 def to_units(weights: Array, budget: Budget, *, cautious: bool) -> tuple[WeightArray, int]:
     """Affordable weights and their budget as integers whose sums cannot overflow.
 
-    Whole weights stay exact unless their total passes 2**60. Those that do, and floats, round
-    down, so that all that fits still does and proofs hold; or up if `cautious`, so that
-    nothing else fits.
+    Whole weights stay exact unless their total passes 2**60 and they are far from the multiples
+    of any one number. Those, and floats, round down, so that all that fits still does and proofs
+    hold; or up if `cautious`, so that nothing else fits.
     """
     if not weights.any():
         return np.zeros(len(weights), np.int64), 0
     if weights.dtype == np.uint64:
+        if closer := _with_gaps_closed(weights, int(budget.allowance)):
+            return closer
         units, unit = _whole_units(weights, cautious)
     else:
         units, unit = _real_units(weights, cautious)
@@ -95,6 +98,28 @@ def to_units(weights: Array, budget: Budget, *, cautious: bool) -> tuple[WeightA
     limit = min(int(budget.allowance / (unit * divisor)), int(units.sum()))
     # An edge that fits on its own must still do so after rounding up.
     return np.minimum(units, limit), limit
+
+
+def _with_gaps_closed(weights: Array, allowance: int) -> tuple[WeightArray, int] | None:
+    """Smaller units in which the same sets fit, for huge weights that rounding would confuse.
+
+    Each weight is a multiple of one step plus a small rest. All the rests together cannot make up
+    for half a step, and that is still so once the step has been shortened.
+    """
+    if not (total(weights) // int(np.gcd.reduce(weights))) >> UNIT_BITS:
+        return None
+    step = 0
+    for weight in np.unique(weights).tolist():
+        while weight > _MOST_REST:  # Euclid's algorithm, ended early
+            step, weight = weight, abs((step + weight // 2) % weight - weight // 2)
+    amounts = np.append(weights.astype(object), min(allowance, total(weights)))
+    multiples = (amounts + step // 2) // step
+    rests = amounts - multiples * step
+    slack, shorter = sum(abs(rests[:-1])), 2 ** (UNIT_BITS - 1) // sum(multiples)
+    if 2 * slack + 2 > shorter:
+        return None
+    units = multiples * shorter + np.clip(rests, -slack - 1, slack)
+    return units[:-1].astype(np.int64), units[-1]
 
 
 def _whole_units(weights: Array, round_up: bool) -> tuple[WeightArray, Fraction]:

@@ -8,7 +8,7 @@ answers and bounds compare without rounding.
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -58,9 +58,13 @@ class Measure(ABC):
         """Nodes that can be merged into one without changing what any removal does."""
         return np.empty(0, np.int32)
 
-    def describe(self, nodes: Array, parts: Array) -> dict[str, Any]:
-        """What a result says beyond its totals, given the nodes' names and components' loads."""
-        return {"measure": self.name}
+    def sources(self) -> IndexArray:
+        """The nodes that have any supply."""
+        return indices_of((self.loads[:, 1:] > 0).any(axis=1))
+
+    def shortfalls(self, parts: Array) -> tuple[float, ...]:
+        """The demand that goes unserved in components with these loads, as it is reported."""
+        return ()
 
     def part_loads(self, labels: IndexArray, failed: IndexArray | None = None) -> Array:
         """The loads of each component. A failed node keeps only the first: weight, or demand."""
@@ -150,10 +154,8 @@ class Supply(Measure):
     def interchangeable(self) -> IndexArray:
         return indices_of(self.loads[:, 1] == self._plenty)
 
-    def describe(self, nodes: Array, parts: Array) -> dict[str, Any]:
-        shortfalls = tuple(self.amount(max(size, 0)) for size in self.sizes(parts).tolist())
-        sources = tuple(nodes[self.loads[:, 1] > 0].tolist())
-        return super().describe(nodes, parts) | {"shortfalls": shortfalls, "sources": sources}
+    def shortfalls(self, parts: Array) -> tuple[float, ...]:
+        return tuple(self.amount(max(size, 0)) for size in self.sizes(parts).tolist())
 
     def held_by(self, parts: Array) -> int:
         return total(parts.min(axis=1))

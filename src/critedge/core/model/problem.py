@@ -97,6 +97,13 @@ class Problem:
         """Whether the edges fit the budget, by their own weights rather than by units."""
         return self.budget.covers(exact_sum(self.network.weights[removed]))
 
+    def proving(self, answer: Answer, floor: int | None = None) -> Answer:
+        """The answer, proven if it meets a bound: by default, that of all failing together."""
+        if floor is None:
+            floor = self.network.connectivity(indices_of(self.removable))
+        is_met = self.network.connectivity(answer.removed) <= floor
+        return Answer(answer.removed, floor) if is_met else answer
+
     @property
     def has_rounded_edges_away(self) -> bool:
         """Whether an edge is free in units only, because other weights dwarf it."""

@@ -72,7 +72,6 @@ class Branching:
         self.forest, self.counter = Forest(vertices, tally), counter
         self.relative_doubt, self.absolute_doubt = vertices.rounding
         self.wants_worst = overlap is None
-        self.forest.doubt = self.absolute_doubt * self.wants_worst
         self.region = None if overlap is None else Region(self.forest, vertices, overlap)
         self.costs, self.limit, self.own_loss = vertices.costs, vertices.limit, vertices.own_losses
         wholes = np.bincount(vertices.components, vertices.graph.mass)
@@ -214,7 +213,11 @@ class Branching:
         index: Index
         for index in range(self.size * self.is_scoring):
             is_news |= value < self.least_value[self.low[index]]
-        if not is_news or not (self.wants_worst or self.region.is_spot(self.low, self.size)):
+        if not is_news:
+            return
+        is_wanted: cython.bint = self.wants_worst or self.region.is_spot(self.low, self.size)
+        # A list looks at each again in exact arithmetic, which a score cannot.
+        if not is_wanted and (self.is_scoring or not self.region.is_doubtful()):
             return
         for index in range(self.size):
             if not self.forest.matters(self.low[index]):

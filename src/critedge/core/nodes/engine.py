@@ -7,6 +7,7 @@ import numpy as np
 
 from critedge.core.errors import InputError
 from critedge.core.model.problem import Answer, Problem
+from critedge.core.nodes.answers import Failure
 from critedge.core.nodes.as_edges import AsEdges, edges_alone
 from critedge.core.nodes.bound import most_forfeited, node_routing_bound
 from critedge.core.nodes.forest import without_idle
@@ -31,14 +32,18 @@ class NodeEngine(Engine):
         steps = steps_for(vertices, elements_bought(vertices), run.effort)
         failed, is_proven = _branch(problem, vertices, free, run.portion(_BRANCHING_SHARE), steps)
         if not is_proven:
-            hints = [failed, *map(vertices.flags, problem.hints)]
-            if (alone := edges_alone(problem)).removable.any():
-                cut = self.for_edges.search(alone, run.portion(_BRANCHING_SHARE))
-                hints.append(vertices.flags(cut.removed))
-            failed = search_failures(problem, vertices, run, hints, self.for_edges)
-            reached = problem.network.connectivity(np.r_[vertices.removal(failed), free])
-            is_proven = reached <= problem.network.connectivity(indices_of(problem.removable))
+            failed = self._improve(problem, vertices, run, failed)
         return _answer(problem, np.union1d(vertices.removal(failed), free), is_proven)
+
+    def _improve(self, problem: Problem, vertices: Vertices, run: Run, branched: Mask) -> Mask:
+        """What depends on the effort must not steer the search, so it competes only at the end."""
+        hints, rivals = list(map(vertices.flags, problem.hints)), [branched]
+        if (alone := edges_alone(problem)).removable.any():
+            for found, effort in (hints, 0), (rivals, run.effort):
+                share = replace(run.portion(_BRANCHING_SHARE), effort=effort)
+                found.append(vertices.flags(self.for_edges.search(alone, share).removed))
+        best = search_failures(problem, vertices, run, hints, self.for_edges)
+        return min(best, *rivals, key=lambda failed: Failure.of(vertices, failed).rank)
 
     def prove(self, problem: Problem, run: Run) -> Answer:
         vertices, free = _without_free(problem)
@@ -48,7 +53,7 @@ class NodeEngine(Engine):
                 "there are too many; use 'auto' with certify=True"
             )
         found = self.search(problem, run.bounded().portion(_BRANCHING_SHARE))
-        if found.is_proven(problem.network):
+        if (found := problem.proving(found)).is_proven(problem.network):
             return found
         failed, is_proven = _branch(problem, vertices, free, run, math.inf)
         branched = _answer(problem, np.union1d(vertices.removal(failed), free), is_proven)

@@ -20,8 +20,8 @@ class Forest:
         self.mass, self.tally = np.array(self.graph.mass), np.array(tally, np.int32, order="C")
         self.log = np.empty(2 * count, np.int32)
         self.depth = self.steps = 0
-        self.doubt = 0.0
-        self.former_mass, self.value = np.zeros((2, 2 * count + 1))
+        self.doubt = vertices.error_share * abs(np.asarray(self.graph.mass))
+        self.former_mass, self.former_doubt, self.value = np.zeros((3, 2 * count + 1))
 
     def root(self, vertex: Index) -> Index:
         while self.parent[vertex] != vertex:
@@ -64,18 +64,23 @@ class Forest:
         if self.size[one] < self.size[other]:
             one, other = other, one
         self.log[self.depth], self.former_mass[self.depth] = other, self.mass[one]
+        self.former_doubt[self.depth] = self.doubt[one]
         self.depth += 1
         gain: cython.double = joining(self.mass[one], self.mass[other], self.by_supply)
         self.value[self.depth] = self.value[self.depth - 1] + gain
-        if self.doubt:
-            self.is_unsure |= self.tally[one, 0] > 0 and abs(self.mass[one]) < self.doubt
-            self.is_unsure |= self.tally[other, 0] > 0 and abs(self.mass[other]) < self.doubt
+        if self.doubt[one] or self.doubt[other]:
+            self.is_unsure |= self.is_level(one) or self.is_level(other)
+        self.doubt[one] += self.doubt[other]
         self.parent[other] = one
         self.size[one] += self.size[other]
         self.mass[one] += self.mass[other]
         column: Index
         for column in range(self.tally.shape[1]):
             self.tally[one, column] += self.tally[other, column]
+
+    def is_level(self, piece: Index) -> cython.bint:
+        """Whether rounding leaves it open if a piece is short of supply."""
+        return abs(self.mass[piece]) < self.doubt[piece]
 
     def rewind(self, depth: Index) -> cython.void:
         column: Index
@@ -87,6 +92,7 @@ class Forest:
                 continue
             one: Index = self.parent[other]
             self.parent[other], self.mass[one] = other, self.former_mass[self.depth]
+            self.doubt[one] = self.former_doubt[self.depth]
             self.size[one] -= self.size[other]
             for column in range(self.tally.shape[1]):
                 self.tally[one, column] -= self.tally[other, column]

@@ -18,6 +18,7 @@ cdef class Region:
     cdef Weights touched_by  # for each of them, one bit for each failed owner
     cdef Indices main  # for each component, the piece that stays
 
+    cdef bint is_doubtful(self) noexcept nogil
     cdef bint is_spot(self, Indices owners, Index count) noexcept nogil
     cdef bint holds_together(self, Indices owners, Index count) noexcept nogil
     cdef void survey(self, Indices owners, Index count) noexcept nogil

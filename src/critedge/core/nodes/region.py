@@ -30,6 +30,21 @@ class Region:
         self.piece_count = 0
         self.touched_by = np.zeros(forest.graph.node_count, np.int64)
 
+    def is_doubtful(self) -> cython.bint:
+        """Whether rounding leaves it open which of the pieces last surveyed are cut off."""
+        index: Index
+        for index in range(self.piece_count):
+            piece: Index = self.pieces[index]
+            main: Index = self.main[self.component[piece]]
+            if self.forest.by_supply:
+                if self.has_nodes(piece) and self.forest.is_level(piece):
+                    return True
+            elif piece != main and self.has_nodes(piece):
+                lead: cython.double = abs(self.forest.mass[main] - self.forest.mass[piece])
+                if lead < self.forest.doubt[main] + self.forest.doubt[piece]:
+                    return True
+        return False
+
     def is_spot(self, owners: Indices, count: Index) -> cython.bint:
         """The first `count` of `owners` are what has failed in the forest."""
         self.survey(owners, count)

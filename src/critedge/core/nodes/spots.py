@@ -70,7 +70,10 @@ class NodeSpots(Spots):
     def _among(self, failures: Iterable[Mask]) -> Iterator[Spot]:
         vertices = self.vertices
         for failed in failures:
-            if (region := region_of(vertices, failed)) is not None:
+            sharp = vertices.sharpened(failed)
+            if sharp is not vertices and (without_idle(sharp, failed) != failed).any():
+                continue
+            if (region := region_of(sharp, failed)) is not None:
                 removed, nodes = vertices.removal(failed), indices_of(region[vertices.contraction])
                 yield Spot(removed, nodes, self.problem.network.connectivity(removed))
 

@@ -10,10 +10,11 @@ from typing import Self
 
 import numpy as np
 
-from critedge.core.model.exact import FLOAT_BITS, as_floats
+from critedge.core.model.exact import FLOAT_BITS, as_floats, narrowed, total
 from critedge.core.model.measure import Supply
 from critedge.core.model.problem import Problem
 from critedge.core.structures.arrays import (
+    Array,
     IndexArray,
     Mask,
     RealArray,
@@ -44,10 +45,11 @@ class Vertices:
     own: RealArray
     #: The vertex that holds each node of the network.
     contraction: IndexArray
-    #: The power of two by which masses fall short of loads.
+    #: The exact size of each vertex, and the power of two by which its mass falls short of that.
+    sizes: Array
     scale: int
-    #: By what share, and by how much besides, two counts of connectivity can be out of order.
-    rounding: tuple[float, float]
+    #: The share by which a sum of masses, or of their products, may be off.
+    error_share: float
     #: False if some loads are too small beside the others to be seen at all.
     is_faithful: bool
 
@@ -67,8 +69,11 @@ class Vertices:
         element = np.r_[np.arange(network.first_node, network.first_group), elements[chosen]]
         loads = np.zeros((len(element), measure.loads.shape[1]), measure.loads.dtype)
         loads[: network.node_count] = measure.loads
-        exact = np.c_[measure.sizes(loads), measure.alone(loads)]
-        (floats, scale), by_supply = as_floats(exact), isinstance(measure, Supply)
+        by_supply = isinstance(measure, Supply)
+        exact = narrowed(np.c_[measure.sizes(loads), measure.alone(loads)], 3 * total(loads))
+        # A source with more than all the demand gets twice that, lest floats see a tie.
+        exact[measure.interchangeable(), 0] = -2 * total(loads[:, 0]) - 1
+        floats, scale = as_floats(exact)
         every = np.arange(len(problem.units), dtype=np.int32)
         tails, heads = np.r_[before, last], np.r_[middles, network.heads]
         gone = np.zeros_like(problem.removable) if gone is None else gone
@@ -86,8 +91,9 @@ class Vertices:
             by_supply=by_supply,
             own=floats[:, 1].copy(),
             contraction=np.arange(network.node_count, dtype=np.int32),
+            sizes=exact[:, 0],
             scale=scale,
-            rounding=_rounding(floats, scale, by_supply),
+            error_share=_error_share(floats, scale, by_supply),
             is_faithful=np.count_nonzero(floats) == np.count_nonzero(exact),
         )
         return whole.among(problem.removable & ~gone)[0]
@@ -108,9 +114,11 @@ class Vertices:
         kept = present[np.lexsort((first, self.kinds[present]))]
         number = np.full(len(can_fail) + 1, NOBODY, np.int32)
         number[kept] = np.arange(len(kept))
+        sizes = sum_by_group(merged, self.sizes, graph.node_count)
         smaller = replace(
             self,
-            graph=graph.contract(ranks),
+            graph=graph.contract(ranks).with_mass((sizes / self.scale).astype(np.float64)),
+            sizes=sizes,
             owner=number[owner],
             elements=self.elements[kept],
             costs=self.costs[kept],
@@ -119,6 +127,13 @@ class Vertices:
             contraction=merged[self.contraction],
         )
         return smaller, kept
+
+    @cached_property
+    def rounding(self) -> tuple[float, float]:
+        """By what share, and by how much besides, two values can be out of order."""
+        # Pairs only add up, but demand and supply cancel.
+        bulk = float(np.abs(self.graph.mass).sum() + self.own.sum())
+        return (0.0, self.error_share * bulk) if self.by_supply else (self.error_share, 0.0)
 
     @cached_property
     def holdings(self) -> tuple[IndexArray, IndexArray]:
@@ -160,6 +175,20 @@ class Vertices:
         alone = np.arange(1, self.graph.node_count + 1, dtype=np.int32)
         return self.graph.components(alone * self.deleted(failed))
 
+    def sharpened(self, failed: Mask) -> Self:
+        """Small whole masses that compare as the exact ones do, for what this failure leaves."""
+        if not self.error_share:
+            return self
+        parts = self.parts(failed)
+        levels, ranks = np.unique(
+            sum_by_group(parts, self.sizes, parts.max() + 1), return_inverse=True
+        )
+        mass = np.zeros(len(parts))
+        mass[np.unique(parts, return_index=True)[1]] = np.sign(levels).astype(int)[ranks] * (
+            ranks + 1
+        )
+        return replace(self, graph=self.graph.with_mass(mass), error_share=0.0)
+
     def values(self, failed: Mask, regions: IndexArray) -> RealArray:
         """The connectivity left, less a constant, in each of some regions that no part spans."""
         parts, mass = self.parts(failed), np.asarray(self.graph.mass)
@@ -172,10 +201,6 @@ class Vertices:
         return -sum_by_group(home, short, count) - forfeit
 
 
-def _rounding(floats: RealArray, scale: int, by_supply: bool) -> tuple[float, float]:
-    total = float(abs(floats).sum())
-    if scale == 1 and (by_supply or total**2 < 2**FLOAT_BITS):
-        return 0.0, 0.0
-    share = 16 * len(floats) * 2.0**-FLOAT_BITS
-    # Pairs only add up, but demand and supply cancel.
-    return (0.0, share * total) if by_supply else (share, 0.0)
+def _error_share(floats: RealArray, scale: int, by_supply: bool) -> float:
+    is_exact = scale == 1 and (by_supply or float(abs(floats).sum()) ** 2 < 2**FLOAT_BITS)
+    return 0.0 if is_exact else 16 * len(floats) * 2.0**-FLOAT_BITS

@@ -40,11 +40,10 @@ def search_pairs(problem: Problem, run: Run) -> Partition:
     search = _Search(problem, run)
     if folding := not search.pool and fold(graph, [search.best, *search.hints], search.multiplier):
         search.improve_folded(*folding)
-        if run.effort <= 1 or run.expired():
-            return min(search.best, *search.baselines(), key=lambda each: each.rank)
         search.run = replace(run, effort=run.effort - 1)  # more effort goes to what folding hid
-    search.improve()
-    return search.best
+    if not folding or (run.effort > 1 and not run.expired()):
+        search.improve()
+    return min(search.best, *search.baselines(), key=lambda each: each.rank)
 
 
 class _Search(Strategy[Exploration]):

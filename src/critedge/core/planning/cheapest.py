@@ -1,6 +1,7 @@
 """The cheapest way to lose a given share of the connectivity."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -89,6 +90,8 @@ class _Bisection:
 
     def _try(self, budget: float, effort_share: float) -> bool:
         step = self.solver.uncertified().for_step(_TIME_SHARE, effort_share)
+        if step.method == "exact" and effort_share < 1:  # only the last budgets need a proof
+            step = replace(step, method="auto", run=step.run.bounded())
         hints = [self.best, *self.nearly]
         answer = step.solve(self.network, read_budget(budget, self.network), hints)
         removed = answer.removed

@@ -36,6 +36,8 @@ class Solver:
         answer = method_for(self.method, network)(problem, run)
         if not problem.fits(answer.removed):
             answer = replace(answer, removed=self._solve_cautiously(network, budget))
+        if answer.lower_bound is None:
+            answer = problem.proving(answer)
         if needs_bound and not answer.is_proven(network):
             reached = network.connectivity(answer.removed)
             bound = engine_for(network).bound(problem, self.run, reached)

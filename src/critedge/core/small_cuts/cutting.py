@@ -40,11 +40,15 @@ class CutEngine(Engine):
         """The optimum, given a bound so far."""
 
     def search(self, problem: Problem, run: Run) -> Answer:
-        if few := worst_few(problem, run, self.floor(problem)):
-            if few.is_proven(problem.network):
+        floor, network = self.floor(problem), problem.network
+        # A longer attempt counts only as a proof, since the effort must not steer the search.
+        for effort in (1, run.effort) if run.effort > 1 else (1,):
+            few = worst_few(problem, replace(run, effort=effort), floor)
+            if few and few.is_proven(network):
                 return few
-            problem = replace(problem, hints=[*problem.hints, few.removed])
-        return Answer(problem.edges_between(self.partition(problem, run)))
+            if few and effort == 1:
+                problem = replace(problem, hints=[*problem.hints, few.removed])
+        return problem.proving(Answer(problem.edges_between(self.partition(problem, run))), floor)
 
     def prove(self, problem: Problem, run: Run) -> Answer:
         few, bound = self._begin_proof(problem, run := run.bounded())

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,7 +47,7 @@ def small_cuts(problem: Problem, run: Run) -> list[Cut]:
     unit = problem.reduction.scale**loaded.measure.degree
     bought = MOST_NECK_EDGES * min(problem.limit / (largest_neck(problem.reduction.graph) or 1), 1)
     for size in range(1, loaded.most_edges + 1):
-        ranking = Ranking(loaded, run, spots_only=True, sizes=[size])
+        ranking = Ranking(loaded, replace(run, effort=1), spots_only=True, sizes=[size])
         for removal in itertools.islice(ranking, math.ceil(bought / size) + 1):
             edges = frozenset(loaded.edges(removal).tolist())
             found.append(Cut(removal.damage / unit, removal.cost, edges))
