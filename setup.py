@@ -9,7 +9,7 @@ from pathlib import Path
 import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, setup
-from setuptools.command.build_py import build_py
+from setuptools.command.build_ext import build_ext
 
 SOURCE = Path("src")
 CHECKED = bool(os.environ.get("CRITEDGE_CHECKED"))
@@ -65,10 +65,10 @@ def translate(kernels: list[Path]) -> list[Extension]:
     return [extension(path, GENERATED / path.with_suffix(".c")) for path in inputs]
 
 
-class BuildWithStubs(build_py):
+class BuildWithStubs(build_ext):
     def run(self) -> None:
         super().run()
-        folder = SOURCE if self.editable_mode else Path(self.build_lib)
+        folder = SOURCE if self.inplace else Path(self.build_lib)
         runpy.run_path("stubs.py")["write_stubs"](folder / "critedge")
 
 
@@ -76,6 +76,6 @@ if __name__ == "__main__":
     modules = sorted(SOURCE.glob("critedge/core/**/*.py"))
     setup(
         ext_modules=translate([m for m in modules if "\nimport cython\n" in m.read_text("utf-8")]),
-        cmdclass={"build_py": BuildWithStubs},
+        cmdclass={"build_ext": BuildWithStubs},
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

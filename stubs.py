@@ -1,7 +1,7 @@
 """Write the three backends as stubs, with every option and the whole of each docstring.
 
-Those are put together on import, and an editor only reads files. Nothing that needs numpy or a
-compiled kernel is imported here, since the build has neither.
+Their functions are put together on import, and an editor only reads files. Nothing that needs numpy
+or a compiled kernel is imported here, since the build has neither.
 """
 
 import ast
@@ -12,15 +12,24 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent / "src/critedge"
 IMPORTS = """
+import {library}, numpy
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal, TypeAlias
+from numpy.typing import NDArray
 from critedge._api.options import Seed
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge.core.structures.arrays import Array
+Edges: TypeAlias = {edges}
+Scores: TypeAlias = {scores}
 """
+LIBRARIES = {"nx": "networkx", "igraph": "igraph", "scipy": "scipy.sparse"}
 
 
-def functions_in(module: ast.Module) -> list[ast.FunctionDef]:
-    return [node for node in module.body if isinstance(node, ast.FunctionDef)]
+def public_functions(path: Path) -> dict[str, ast.FunctionDef]:
+    functions = (
+        n for n in ast.parse(path.read_text("utf-8")).body if isinstance(n, ast.FunctionDef)
+    )
+    return {function.name: function for function in functions if function.name[0] != "_"}
 
 
 def write_stubs(folder: Path) -> None:
@@ -28,23 +37,22 @@ def write_stubs(folder: Path) -> None:
     vars(catalogue).update(runpy.run_path(str(PACKAGE / "_api/catalogue.py")))
     sys.modules[catalogue.__name__] = catalogue
     docstring = runpy.run_path(str(PACKAGE / "_api/manual.py"))["docstring"]
-    shared = {
-        function.name: ast.get_docstring(function)
-        for path in PACKAGE.glob("_api/questions/*.py")
-        for function in functions_in(ast.parse(path.read_text("utf-8")))
-    }
-    for name, backend in catalogue.BACKENDS.items():
-        module = ast.parse((PACKAGE / f"{name}.py").read_text("utf-8"))
-        public = [function for function in functions_in(module) if function.name[0] != "_"]
-        for function in public:
-            text, arguments = ast.get_docstring(function), function.args
-            if function.name in catalogue.QUESTIONS:
-                text = docstring(backend, function.name, text, shared[function.name])
-                for keyword, option in catalogue.options_of(backend, function.name).items():
-                    arguments.kwonlyargs.append(ast.arg(keyword, ast.Name(option.hint)))
-                    arguments.kw_defaults.append(ast.Name(repr(option.default)))
-            function.body = [ast.Expr(ast.Constant(text))]
-            function.decorator_list, arguments.kwarg = [], None
-        head = [node for node in module.body[1:] if isinstance(node, ast.ImportFrom | ast.If)]
-        module.body = [module.body[0], *ast.parse(IMPORTS).body, *head, *public]
-        (folder / f"{name}.pyi").write_text(ast.unparse(module) + "\n", "utf-8")
+    for name, library in LIBRARIES.items():
+        backend = catalogue.BACKENDS[f"critedge.{name}"]
+        functions, questions = public_functions(PACKAGE / f"{name}.py"), {}
+        for path in PACKAGE.glob("_api/questions/*.py"):
+            questions |= public_functions(path)
+        for question in catalogue.QUESTIONS:
+            function = functions[question] = questions[question]
+            text = docstring(backend, question, ast.get_docstring(function))
+            function.body, arguments = [ast.Expr(ast.Constant(text))], function.args
+            arguments.args[0] = ast.arg("G", ast.Name(backend.graph[1]))
+            del arguments.kwonlyargs[-1], arguments.kw_defaults[-1]
+            for keyword, option in catalogue.options_of(backend, question).items():
+                arguments.kwonlyargs.append(ast.arg(keyword, ast.Name(option.hint)))
+                arguments.kw_defaults.append(ast.Name(repr(option.default)))
+        for function in functions.values():
+            del function.body[1:]
+        head = IMPORTS.format(library=library, edges=backend.edges[1], scores=backend.scores[1])
+        stub = "\n\n".join([head, *map(ast.unparse, functions.values())])
+        (folder / f"{name}.pyi").write_text(stub + "\n", "utf-8")

@@ -3,7 +3,6 @@
 import inspect
 import json
 import re
-import shutil
 from pathlib import Path
 
 import igraph
@@ -209,16 +208,8 @@ def test_every_public_name_is_listed():
 
 @pytest.mark.parametrize("name", ["nx", "igraph", "scipy"])
 def test_an_editor_shows_each_function_whole(name, tmp_path):
-    """The stubs are written here as the build writes them, for a copy of the source."""
-    root = Path(__file__).parents[1]
-    shutil.copytree(
-        root / "src/critedge", tmp_path / "critedge", ignore=shutil.ignore_patterns("*.so")
-    )
-    run_python(
-        "import runpy, pathlib; "
-        f"runpy.run_path({str(root / 'stubs.py')!r})['write_stubs'](pathlib.Path({str(tmp_path / 'critedge')!r}))"
-    )
-    project, module = jedi.Project(tmp_path, sys_path=[str(tmp_path)]), getattr(critedge, name)
+    installed = str(Path(critedge.__file__).parents[1])
+    project, module = jedi.Project(tmp_path, sys_path=[installed]), getattr(critedge, name)
     for question in set(module.__all__) - {"register"}:
         function = getattr(module, question)
         code = f"import critedge\ncritedge.{name}.{question}"

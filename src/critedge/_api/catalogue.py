@@ -27,13 +27,16 @@ class Option:
 class Backend:
     """What the manual says of one library, where that differs from the others."""
 
-    #: The type of a graph, and what to know of it.
-    graph: tuple[str, str]
-    edges: str
-    scores: str
-    raises: dict[str, str]
-    #: The type of whatever gives one number per node, in words and as an annotation.
+    module: str
+    #: Types, in words and as an annotation: of a graph, with what to know of it; of a list of
+    #: edges; of scores; and of whatever gives one number per node.
+    graph: tuple[str, str, str]
+    edges: tuple[str, str]
+    scores: tuple[str, str]
     node_values: tuple[str, str]
+    raises: dict[str, str]
+    #: For examples: how to make a path of six nodes, its middle edge in a list, and as a key.
+    examples: dict[str, str]
     #: The options that are its own, by the name that they have on networkx.
     own: dict[str, Option]
     suffix: str = ""
@@ -126,11 +129,21 @@ SHARED = {
 }
 
 _IGRAPH_VALUES = "str | Sequence[float] | Mapping[Any, float] | Array | None"
-BACKENDS = {
-    "nx": Backend(
-        graph=("networkx.Graph or networkx.MultiGraph", "An undirected graph. It is not changed."),
-        edges="list of tuple",
-        scores="dict",
+_BACKENDS = (
+    Backend(
+        module="critedge.nx",
+        graph=(
+            "networkx.Graph or networkx.MultiGraph",
+            "networkx.Graph",
+            "An undirected graph. It is not changed.",
+        ),
+        edges=("list of tuple", "list[tuple[Any, ...]]"),
+        scores=("dict", "dict[tuple[Any, ...], float]"),
+        examples={
+            "path": ">>> import networkx as nx\n>>> G = nx.path_graph(6)",
+            "middle": "[(2, 3)]",
+            "middle_key": "2, 3",
+        },
         raises={
             "networkx.NetworkXNotImplemented": "If `G` is directed.",
             "networkx.NetworkXError": "If an argument is invalid. It is a ValueError too.",
@@ -148,10 +161,16 @@ BACKENDS = {
             "groups": _NAMED_GROUPS,
         },
     ),
-    "igraph": Backend(
-        graph=("igraph.Graph", "An undirected graph. It is not changed."),
-        edges="list of int",
-        scores="list of float",
+    Backend(
+        module="critedge.igraph",
+        graph=("igraph.Graph", "igraph.Graph", "An undirected graph. It is not changed."),
+        edges=("list of int", "list[int]"),
+        scores=("list of float", "list[float]"),
+        examples={
+            "path": ">>> import igraph\n>>> G = igraph.Graph.Ring(6, circular=False)",
+            "middle": "[2]",
+            "middle_key": "2",
+        },
         raises={"ValueError": "If `G` is directed, or a weight or an argument is invalid."},
         node_values=("attribute, sequence, mapping from ids or names, or None", _IGRAPH_VALUES),
         own={
@@ -168,10 +187,16 @@ BACKENDS = {
         },
         suffix="s",
     ),
-    "scipy": Backend(
-        graph=("sparse array, sparse matrix or array_like", "A square adjacency matrix."),
-        edges="numpy.ndarray of shape (k, 2)",
-        scores="scipy.sparse.csr_array",
+    Backend(
+        module="critedge.scipy",
+        graph=("sparse array, sparse matrix or array_like", "Any", "A square adjacency matrix."),
+        edges=("numpy.ndarray of shape (k, 2)", "NDArray[numpy.int64]"),
+        scores=("scipy.sparse.csr_array", "scipy.sparse.csr_array"),
+        examples={
+            "path": ">>> import scipy.sparse\n>>> G = scipy.sparse.eye_array(6, k=1)",
+            "middle": "array([[2, 3]])",
+            "middle_key": "2, 3",
+        },
         raises={"ValueError": "If `G` is not symmetric, or a weight or an argument is invalid."},
         node_values=("sequence or None", "Sequence[float] | Array | None"),
         own={
@@ -186,7 +211,8 @@ BACKENDS = {
             ),
         },
     ),
-}
+)
+BACKENDS = {backend.module: backend for backend in _BACKENDS}
 
 _MEASURE = ("node_weight", "sources", "supply")
 _RUN = ("effort", "time_limit", "seed", "n_jobs", "progress")

@@ -16,6 +16,7 @@ from critedge.core.model.budget import is_amount
 from critedge.core.planning.solver import Solver
 from critedge.core.runtime.run import start_run
 
+Options: TypeAlias = Mapping[str, Any]
 Seed: TypeAlias = (
     int | np.integer[Any] | np.random.Generator | np.random.RandomState | random.Random | None
 )
@@ -25,7 +26,7 @@ DEFAULTS = {name: option.default for name, option in SHARED.items()}
 
 
 @contextmanager
-def open_solver(options: Mapping[str, Any]) -> Iterator[Solver]:
+def open_solver(options: Options) -> Iterator[Solver]:
     """Check the options, and start the clock."""
     given = {**DEFAULTS, **options}
     if not isinstance(given["method"], str) or given["method"] not in METHODS:

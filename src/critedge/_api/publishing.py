@@ -1,63 +1,64 @@
-"""Give an adapter's function its options in ``help()``, and the text that backends share."""
+"""Make a backend's public functions from the questions."""
 
-import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
-from critedge._api import questions
-from critedge._api.catalogue import BACKENDS, options_of
+from critedge._api.catalogue import BACKENDS, QUESTIONS, Backend, options_of
 from critedge._api.manual import docstring
+from critedge._api.options import Options
+from critedge._api.questions import cuts, plans
 from critedge.core.errors import InputError
+from critedge.core.model.gate import Host
 
-Parameters = ParamSpec("Parameters")
-Result = TypeVar("Result")
+Describe = Callable[[Any, Options], Host[Any]]
+
+# A question that takes no weights must not stumble over those that a graph has.
+_UNWEIGHTED = {"weight": None, "weights": None}
 
 
-def publisher(
-    library: str, error: type[Exception] = InputError
-) -> Callable[[Callable[Parameters, Result]], Callable[Parameters, Result]]:
-    """Make the decorator for one backend's functions, which raises bad input as `error`.
+def publish(
+    module: str, describe: Describe, error: type[Exception] = InputError
+) -> dict[str, Callable[..., Any]]:
+    """Each function of the backend in `module`, by name. Bad input is raised as `error`."""
+    questions = vars(cuts) | vars(plans)
+    return {name: _public(questions[name], BACKENDS[module], describe, error) for name in QUESTIONS}
 
-    A function's own docstring is its summary and its example, and the rest comes from its
-    namesake in `questions`.
-    """
-    backend = BACKENDS[library]
 
-    def publish(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-        *arguments, _ = inspect.signature(function).parameters.values()
-        options = options_of(backend, function.__name__)
-        keywords = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default)
-            for name, option in options.items()
-        ]
-        plain = [argument.replace(annotation=argument.empty) for argument in arguments]
-        signature = inspect.Signature([*plain, *keywords])
+def _public(
+    question: Callable[..., Any], backend: Backend, describe: Describe, error: type[Exception]
+) -> Callable[..., Any]:
+    name, options = question.__name__, options_of(backend, question.__name__)
+    host, *own, _ = inspect.signature(question).parameters.values()
+    keywords = (
+        host.replace(name=n, kind=host.KEYWORD_ONLY, default=o.default) for n, o in options.items()
+    )
+    parameters = [p.replace(annotation=p.empty) for p in (host.replace(name="G"), *own, *keywords)]
+    signature = inspect.Signature(parameters)
 
-        @functools.wraps(function)
-        def public(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
-            if unknown := kwargs.keys() - signature.parameters.keys():
-                raise TypeError(
-                    f"{function.__name__}() has no option {min(unknown)!r}; "
-                    f"its options are {', '.join(options)}"
-                )
-            try:
-                return function(*args, **kwargs)
-            except InputError as cause:
-                raise error(*cause.args) from None
+    def public(*args: Any, **kwargs: Any) -> Any:
+        if unknown := kwargs.keys() - signature.parameters.keys():
+            raise TypeError(
+                f"{name}() has no option {min(unknown)!r}; its options are {', '.join(options)}"
+            )
+        arguments = signature.bind(*args, **kwargs).arguments
+        given = {option: arguments.pop(option) for option in options if option in arguments}
+        try:
+            graph = describe(
+                arguments.pop("G"), given if "weight" in QUESTIONS[name] else given | _UNWEIGHTED
+            )
+            return question(graph, **arguments, options=given)
+        except InputError as cause:
+            raise error(*cause.args) from None
 
-        own, shared = (
-            inspect.getdoc(function),
-            inspect.getdoc(getattr(questions, function.__name__)),
-        )
-        public.__doc__ = docstring(backend, function.__name__, own or "", shared or "")
-        dressed: Any = public
-        dressed.__signature__ = signature
-        # networkx's decorators rebuild a function from its signature and these two.
-        dressed.__defaults__ = function.__defaults__
-        dressed.__kwdefaults__ = (function.__kwdefaults__ or {}) | {
-            name: option.default for name, option in options.items()
-        }
-        return public
-
-    return publish
+    public.__name__ = public.__qualname__ = name
+    public.__module__, public.__doc__ = (
+        backend.module,
+        docstring(backend, name, inspect.getdoc(question) or ""),
+    )
+    # networkx's decorators rebuild a function from its signature and its defaults.
+    vars(public)["__signature__"] = signature
+    optional = [each for each in parameters if each.default is not each.empty]
+    public.__defaults__ = tuple(p.default for p in optional if p.kind != p.KEYWORD_ONLY)
+    public.__kwdefaults__ = {p.name: p.default for p in optional if p.kind == p.KEYWORD_ONLY}
+    return public

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from critedge._api import questions
+from critedge._api.questions import cuts, plans
 from critedge.cli.arguments import parse
 from critedge.cli.posing import pose
 from critedge.cli.saving import Saving
@@ -37,26 +37,24 @@ def _answers(host: Host[list[int]], args: argparse.Namespace, options: dict[str,
     }
     options["progress"] = sys.stderr.isatty() and importlib.util.find_spec("tqdm") is not None
     if args.rank:
-        return [Ranks.of(questions.edge_criticality(host, args.budget, options))]
+        return [Ranks.of(plans.edge_criticality(host, args.budget, options=options))]
     answers: list[Any] = []
     budget, count = args.budget, args.list
     if args.loss is not None:
-        answers.append(questions.cheapest_cut(host, args.loss, options))
+        answers.append(plans.cheapest_cut(host, args.loss, options=options))
         budget = answers[0].cost
     elif args.protect is not None:
-        question = (
-            questions.nodes_to_protect if args.fail == "nodes" else questions.edges_to_protect
-        )
-        plan = question(host, budget, args.protect, options)
+        question = plans.nodes_to_protect if args.fail == "nodes" else plans.edges_to_protect
+        plan = question(host, budget, args.protect, options=options)
         answers += [plan.before, plan] if args.report else [plan]
     elif budget is not None and (count is None or args.report):
-        answers.append(questions.critical_cut(host, budget, options))
+        answers.append(cuts.critical_cut(host, budget, options=options))
     if budget is not None and (count is not None or args.report):
         overlap = DEFAULT_OVERLAP if args.overlap is None else args.overlap
         count = _SPOTS_IN_A_REPORT if count is None else count
-        answers.append(questions.weak_spots(host, budget, count, overlap, options))
+        answers.append(plans.weak_spots(host, budget, count, overlap=overlap, options=options))
     if args.curve is not None:
-        answers.append(questions.connectivity_curve(host, args.curve or None, options))
+        answers.append(plans.connectivity_curve(host, args.curve or None, options=options))
     return answers
 
 

@@ -62,6 +62,7 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         tails,
         heads,
         name_edges=lambda chosen: chosen.tolist(),
+        name_scores=lambda scores: scores.tolist(),
         find_edge=find_edge,
         find_node=lambda node: position(node.index if isinstance(node, igraph.Vertex) else node),
         supply=_values(G.vs, options.get("supply"), "node", names),

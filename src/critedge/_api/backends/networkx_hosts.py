@@ -46,6 +46,7 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         tails,
         heads,
         name_edges=lambda chosen: [edges[index][:-1] for index in chosen.tolist()],
+        name_scores=lambda scores: dict(zip((e[:-1] for e in edges), scores.tolist(), strict=True)),
         find_edge=edge_finder(nodes, tails, heads, keys),
         find_node=position_finder(nodes),
         supply=_node_weights(G, options.get("supply")),

@@ -5,12 +5,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from critedge._api.adapting import edge_finder, in_order, node_finder, position_finder, read_groups
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge._api.matrix import align_labels, read_matrix
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
+from critedge.core.structures.arrays import Array
 
 Edges: TypeAlias = NDArray[np.int64]
 
@@ -25,11 +27,17 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
     matrix, labels = align_labels(G)
     size, tails, heads, values = read_matrix(matrix)
     by_label = node_finder(size, labels)
+
+    def as_matrix(scores: Array) -> csr_array:
+        one_way = csr_array((scores, (tails, heads)), shape=(size, size))
+        return one_way + one_way.T
+
     return Host(
         range(size),
         tails,
         heads,
         name_edges=lambda chosen: np.column_stack([tails[chosen], heads[chosen]]),
+        name_scores=as_matrix,
         find_edge=edge_finder(range(size), tails, heads, find_node=by_label),
         find_node=position_finder(range(size), by_label),
         supply=in_order(options.get("supply"), range(size), "node", labels),

@@ -1,8 +1,5 @@
 """The public functions, for any host: gate, solver, result.
 
-Each docstring is the text that the backends share. It follows the summary line that the backend
-gives, and `publishing` adds the backend's graph, options, errors and example.
+A backend publishes each with its graph in place of the host, and keywords in place of `options`.
+`manual` fills in the names after a dollar sign, and adds the backend's graph, options and errors.
 """
-
-from critedge._api.questions.cuts import *  # noqa: F403
-from critedge._api.questions.plans import *  # noqa: F403

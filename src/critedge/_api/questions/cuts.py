@@ -1,12 +1,12 @@
 """The questions about one removal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from critedge._api.describing import Describer, name_edges, name_nodes
-from critedge._api.options import open_solver
+from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
 from critedge._present.results import CriticalCut
 from critedge._present.wording import format_number
@@ -21,18 +21,26 @@ from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import indices_of
 
 
-def critical_edges(host: Host[Edges], c: Any, options: Mapping[str, Any]) -> Edges:
-    """The problem is NP-hard. The default method is a search whose time grows about linearly
+def critical_edges(host: Host[Edges], c: float | str, *, options: Options) -> Edges:
+    """Find the edges, of total weight at most `c`, whose failure disconnects the most pairs.
+
+    The problem is NP-hard. The default method is a search whose time grows about linearly
     with the number of edges, and whose answer is always within the budget.
 
     Parameters
     ----------
-    {c}
+    $c
 
     Returns
     -------
-    {edges}
+    $edges
         The edges, sorted by their ends in node order. Loops are never among them.
+
+    Examples
+    --------
+    $path
+    >>> $api.critical_edges(G, 1)
+    $middle
     """
     with open_solver(options) as solver:
         network = admitted(host, options)
@@ -40,8 +48,10 @@ def critical_edges(host: Host[Edges], c: Any, options: Mapping[str, Any]) -> Edg
     return name_edges(host, network, network.lost_edges(answer.removed))
 
 
-def critical_nodes(host: Host[Any], c: Any, options: Mapping[str, Any]) -> list[Any]:
-    """These are the ``nodes`` of :func:`critical_cut` with ``fail="nodes"``.
+def critical_nodes(host: Host[Edges], c: float | str, *, options: Options) -> list[Any]:
+    """Find the nodes, of total cost at most `c`, whose failure disconnects the most pairs.
+
+    These are the ``nodes`` of :func:`critical_cut` with ``fail="nodes"``.
 
     A failed node loses all its edges, its demand and its supply.
 
@@ -55,6 +65,12 @@ def critical_nodes(host: Host[Any], c: Any, options: Mapping[str, Any]) -> list[
     -------
     list
         The nodes, in node order.
+
+    Examples
+    --------
+    $path
+    >>> $api.critical_nodes(G, 1, sources=[0])
+    [0]
     """
     with open_solver(options) as solver:
         network = admitted(host, {**options, "fail": "nodes"})
@@ -62,17 +78,25 @@ def critical_nodes(host: Host[Any], c: Any, options: Mapping[str, Any]) -> list[
     return name_nodes(host, network, answer.removed)
 
 
-def critical_cut(host: Host[Edges], c: Any, options: Mapping[str, Any]) -> CriticalCut[Edges]:
-    """This is :func:`critical_edges` with the damage measured and, on request, bounded.
+def critical_cut(host: Host[Edges], c: float | str, *, options: Options) -> CriticalCut[Edges]:
+    """Find the critical edges, and measure the damage that they do.
+
+    This is :func:`critical_edges` with the damage measured and, on request, bounded.
 
     Parameters
     ----------
-    {c}
+    $c
 
     Returns
     -------
     critedge.CriticalCut
         The edges, their cost and the components that they leave.
+
+    Examples
+    --------
+    $path
+    >>> $api.critical_cut(G, 2).components
+    [{0, 1}, {2, 3}, {4, 5}]
     """
     with open_solver(options) as solver:
         network = admitted(host, options)
@@ -81,8 +105,12 @@ def critical_cut(host: Host[Edges], c: Any, options: Mapping[str, Any]) -> Criti
     return Describer(host, network, solver.method).cut(answer, budget.value)
 
 
-def pairwise_connectivity(host: Host[Any], removed: Any) -> float:
-    """A component of ``s`` nodes holds ``s * (s - 1)`` ordered pairs.
+def pairwise_connectivity(
+    host: Host[Edges], removed: Iterable[Any] = (), *, options: Options
+) -> float:
+    """Count the ordered pairs of nodes that are connected.
+
+    A component of ``s`` nodes holds ``s * (s - 1)`` ordered pairs.
 
     Parameters
     ----------
@@ -98,12 +126,20 @@ def pairwise_connectivity(host: Host[Any], removed: Any) -> float:
     Notes
     -----
     The count takes linear time, apart from a sort of the edges.
+
+    Examples
+    --------
+    $path
+    >>> $api.pairwise_connectivity(G, removed=[(3, 4)])
+    14
     """
     return _count(host, admit(host), removed)
 
 
-def served_demand(host: Host[Any], removed: Any, options: Mapping[str, Any]) -> float:
-    """Each component serves the lesser of its demand and its supply.
+def served_demand(host: Host[Edges], removed: Iterable[Any] = (), *, options: Options) -> float:
+    """Count the demand that the sources and the supply can serve.
+
+    Each component serves the lesser of its demand and its supply.
 
     Parameters
     ----------
@@ -114,14 +150,22 @@ def served_demand(host: Host[Any], removed: Any, options: Mapping[str, Any]) -> 
     -------
     int or float
         The demand, which is an exact int unless a demand or a supply is fractional.
+
+    Examples
+    --------
+    $path
+    >>> $api.served_demand(G, removed=[(3, 4)], sources=[0])
+    4
     """
     if host.supply is None and options.get("sources") is None:
         raise InputError("served_demand needs sources or supply; give one of them")
     return _count(host, admitted(host, options), removed)
 
 
-def minimum_cut(host: Host[Edges], options: Mapping[str, Any]) -> CriticalCut[Edges]:
-    """A graph that is already disconnected gives an empty cut.
+def minimum_cut(host: Host[Edges], *, options: Options) -> CriticalCut[Edges]:
+    """Find the lightest set of edges that disconnects the graph.
+
+    A graph that is already disconnected gives an empty cut.
 
     One with fewer than two nodes, or held together by protected edges, has no cut and is an
     error.
@@ -140,13 +184,19 @@ def minimum_cut(host: Host[Edges], options: Mapping[str, Any]) -> CriticalCut[Ed
     ----------
     "Detection of Critical Links for Improving Network Resilience", *Electronics* 2025, 14(14),
     2904, doi:10.3390/electronics14142904.
+
+    Examples
+    --------
+    $path
+    >>> $api.minimum_cut(G).cost
+    1
     """
     network = admitted(host, options)
     removed = mincut.minimum_cut(network, Run())
     return Describer(host, network, "minimum_cut").cut(Answer(removed), network.cost(removed))
 
 
-def admitted(host: Host[Any], options: Mapping[str, Any]) -> Network:
+def admitted(host: Host[Any], options: Options) -> Network:
     fail = options.get("fail", "edges")
     network = admit(host, options.get("protected", ()), options.get("sources"), fail)
     measure = network.measure

@@ -1,12 +1,12 @@
 """A planner's questions: curves, cheapest cuts, protection and weak spots."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from critedge._api.describing import Describer, name_edges, name_nodes
-from critedge._api.options import open_solver, read_count, read_overlap
+from critedge._api.options import Options, open_solver, read_count, read_overlap
 from critedge._api.questions.cuts import admitted
 from critedge._present.facts import Edges
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
@@ -17,13 +17,16 @@ from critedge.core.planning.cheapest import cheapest, read_loss
 from critedge.core.planning.curve import curve, read_budgets
 from critedge.core.planning.protection import protect
 from critedge.core.planning.ranks import find_spots, score_edges
-from critedge.core.structures.arrays import RealArray
+
+Scores: TypeAlias = Any
 
 
 def connectivity_curve(
-    host: Host[Edges], budgets: Any, options: Mapping[str, Any]
+    host: Host[Edges], budgets: Iterable[float | str] | None = None, *, options: Options
 ) -> ConnectivityCurve[Edges]:
-    """Damage never falls as the budget grows. A `time_limit` covers the whole curve.
+    """Find how the damage grows with the budget.
+
+    Damage never falls as the budget grows. A `time_limit` covers the whole curve.
 
     Parameters
     ----------
@@ -40,17 +43,25 @@ def connectivity_curve(
     -----
     Each budget starts from the answer to the one below, so the curve is several times quicker
     than separate calls.
+
+    Examples
+    --------
+    $path
+    >>> $api.connectivity_curve(G, [0, 1, 2]).to_table()["connectivity"]
+    [30, 12, 6]
     """
     with open_solver(options) as solver:
         network = admitted(host, options)
-        budgets = read_budgets(budgets, network)
-        answers = curve(network, budgets, solver)
+        checked = read_budgets(budgets, network)
+        answers = curve(network, checked, solver)
     describer = Describer(host, network, solver.method)
-    return ConnectivityCurve(map(describer.cut, answers, (budget.value for budget in budgets)))
+    return ConnectivityCurve(map(describer.cut, answers, (budget.value for budget in checked)))
 
 
-def cheapest_cut(host: Host[Edges], loss: Any, options: Mapping[str, Any]) -> CriticalCut[Edges]:
-    """The loss is always reached, unless protected edges put it out of reach, which is an error.
+def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> CriticalCut[Edges]:
+    """Find the cheapest edges whose failure loses a given share of the connectivity.
+
+    The loss is always reached, unless protected edges put it out of reach, which is an error.
 
     Parameters
     ----------
@@ -66,6 +77,12 @@ def cheapest_cut(host: Host[Edges], loss: Any, options: Mapping[str, Any]) -> Cr
     -----
     The budget is found by bisection. The cost is the least that `method` finds, and the least
     possible if ``method="exact"`` has time to finish.
+
+    Examples
+    --------
+    $path
+    >>> $api.cheapest_cut(G, 0.7).cost
+    2
     """
     with open_solver(options) as solver:
         network = admitted(host, options)
@@ -74,14 +91,16 @@ def cheapest_cut(host: Host[Edges], loss: Any, options: Mapping[str, Any]) -> Cr
 
 
 def edges_to_protect(
-    host: Host[Edges], c: Any, k: Any, options: Mapping[str, Any]
+    host: Host[Edges], c: float | str, k: int, *, options: Options
 ) -> Protection[Edges]:
-    """It is a heuristic, whatever the `method` of attack. Plans for different `k` are not nested:
+    """Find `k` edges that, made unbreakable, reduce the worst damage most.
+
+    It is a heuristic, whatever the `method` of attack. Plans for different `k` are not nested:
     to build in stages, pass the first stage as `protected`.
 
     Parameters
     ----------
-    {c}
+    $c
     k : int
         How many edges to protect.
 
@@ -95,6 +114,12 @@ def edges_to_protect(
     -----
     Attack and defence alternate: each defence is the best found against all attacks so far,
     and is then attacked anew.
+
+    Examples
+    --------
+    $path
+    >>> $api.edges_to_protect(G, c=1, k=1).edges
+    $middle
     """
     if options.get("fail") == "nodes":
         raise InputError("only nodes fail, so protecting edges gains nothing; use nodes_to_protect")
@@ -102,13 +127,15 @@ def edges_to_protect(
 
 
 def nodes_to_protect(
-    host: Host[Edges], c: Any, k: Any, options: Mapping[str, Any]
+    host: Host[Edges], c: float | str, k: int, *, options: Options
 ) -> Protection[Edges]:
-    """This is the twin of :func:`edges_to_protect`.
+    """Find `k` nodes that, made unbreakable, reduce the worst damage most.
+
+    This is the twin of :func:`edges_to_protect`.
 
     Parameters
     ----------
-    {c}
+    $c
     k : int
         How many nodes to protect.
 
@@ -117,6 +144,12 @@ def nodes_to_protect(
     critedge.Protection
         The `k` ``nodes``, or all that can fail if there are fewer, and the worst cut before and
         after.
+
+    Examples
+    --------
+    $path
+    >>> $api.nodes_to_protect(G, c=1, k=1, sources=[0]).nodes
+    [0]
     """
     if options.get("fail") == "edges":
         raise InputError("only edges fail, so protecting nodes gains nothing; use edges_to_protect")
@@ -124,7 +157,7 @@ def nodes_to_protect(
 
 
 def _protection(
-    host: Host[Edges], c: Any, k: Any, options: Mapping[str, Any], *, of_nodes: bool
+    host: Host[Edges], c: Any, k: Any, options: Options, *, of_nodes: bool
 ) -> Protection[Edges]:
     with open_solver(options) as solver:
         network = admitted(host, options)
@@ -141,9 +174,11 @@ def _protection(
 
 
 def weak_spots(
-    host: Host[Edges], c: Any, count: Any, overlap: Any, options: Mapping[str, Any]
+    host: Host[Edges], c: float | str, count: int = 20, *, overlap: float = 0.5, options: Options
 ) -> WeakSpots[Edges]:
-    """A weak spot is a removal within the budget that cuts off one connected region.
+    """List the places where a failure within `c` cuts off a region, worst first.
+
+    A weak spot is a removal within the budget that cuts off one connected region.
 
     For pairs it splits one component in exactly two, and its region is the lighter side or, of
     equally heavy ones, the side with fewer nodes. For supply, its region is left short, and each
@@ -155,7 +190,7 @@ def weak_spots(
 
     Parameters
     ----------
-    {c}
+    $c
     count : int, default 20
         How many spots to list at most.
     overlap : float, default 0.5
@@ -180,6 +215,12 @@ def weak_spots(
 
     M. Hamann and B. Strasser, "Graph bisection with Pareto optimization", *ACM Journal of
     Experimental Algorithmics* 23, 2018.
+
+    Examples
+    --------
+    $path
+    >>> $api.weak_spots(G, 1, sources=[0]).regions
+    [{1, 2, 3, 4, 5}, {4, 5}, {5}]
     """
     count, overlap = read_count("count", count), read_overlap(overlap)
     with open_solver(options) as solver:
@@ -200,25 +241,34 @@ def weak_spots(
     return WeakSpots((row[1] for row in found), (row[2] for row in found), spots.is_complete)
 
 
-def edge_criticality(host: Host[Any], c: Any, options: Mapping[str, Any]) -> RealArray:
-    """An edge's score is the loss of the worst of the :func:`weak_spots` that it is lost in.
+def edge_criticality(host: Host[Edges], c: float | str, *, options: Options) -> Scores:
+    """Score each edge by the worst failure within `c` that it is part of.
+
+    An edge's score is the loss of the worst of the :func:`weak_spots` that it is lost in.
 
     Parameters
     ----------
-    {c}
+    $c
 
     Returns
     -------
-    {scores}
+    $scores
         A share from 0 to 1 for each edge. It is 0 for an edge that is in no weak spot.
 
     Notes
     -----
     Where that list would be complete, every spot is considered, unless a warning says
     otherwise. With a larger budget, a score can be too low.
+
+    Examples
+    --------
+    $path
+    >>> scores = $api.edge_criticality(G, 1)
+    >>> float(scores[$middle_key])
+    0.6
     """
     with open_solver(options) as solver:
         network = admitted(host, options)
         scores = np.zeros(len(host.tails))
         scores[network.origin] = score_edges(network, read_budget(c, network), solver.run)
-    return scores
+    return host.name_scores(scores)

@@ -59,6 +59,8 @@ class Host(Generic[Edges]):
     node_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
     #: Likewise for the edges: their ids, names and geometry.
     edge_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
+    #: Turns one number per edge into the form in which the host keeps such numbers.
+    name_scores: Callable[[Array], Any] = np.asarray
     #: The coordinate reference system.
     crs: str | None = None
 

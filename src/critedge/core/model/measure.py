@@ -60,7 +60,7 @@ class Measure(ABC):
 
     def sources(self) -> IndexArray:
         """The nodes that have any supply."""
-        return indices_of((self.loads[:, 1:] > 0).any(axis=1))
+        return np.nonzero(self.loads[:, 1:])[0].astype(np.int32)
 
     def shortfalls(self, parts: Array) -> tuple[float, ...]:
         """The demand that goes unserved in components with these loads, as it is reported."""
