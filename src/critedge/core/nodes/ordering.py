@@ -22,6 +22,8 @@ _TRYING_STEPS, _STEPS_PER_CHOICE, _MOST_PRUNING = 4e7, 30, 1000
 _FIRST_ROOM, _MOST_ROOM = 128, 8192
 # After this many failures in a row that an earlier region hides, it is quicker to branch anew.
 _PATIENCE = 30
+# A region to avoid takes a number per vertex. So this many are, or more up to this many numbers.
+_FEWEST_AVOIDED, _MOST_AVOIDED_CELLS = 24, 2**24
 
 
 def elements_bought(vertices: Vertices) -> int:
@@ -80,7 +82,7 @@ class Ranking:
     def avoid(self, region: Mask) -> None:
         """From now on, most spots that overlap these vertices too much are skipped."""
         self._misses = 0
-        if self.overlap is not None and self.overlap < 1:
+        if len(self.tally) <= max(_FEWEST_AVOIDED, _MOST_AVOIDED_CELLS // len(region)):
             self.tally.append(self.vertices.counts * region)
 
     def __iter__(self) -> Iterator[Ranked]:

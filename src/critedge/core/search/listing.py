@@ -11,9 +11,6 @@ from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray, RealArray
 
 DEFAULT_OVERLAP = 0.5
-# An engine keeps a number per node for each region that it avoids. So it is told of this many
-# regions, or of more while that comes to fewer numbers than this.
-_FEWEST_AVOIDED, _MOST_AVOIDED_CELLS = 24, 2**22
 
 
 @dataclass(frozen=True)
@@ -48,8 +45,7 @@ class Spots(ABC):
     def listed(self, count: int, overlap: float) -> Iterator[Spot]:
         """Up to `count` spots, of which none overlaps an earlier one by more than `overlap`."""
         regions: list[IndexArray] = []
-        candidates, nodes = self.candidates(count, overlap), self.problem.network.node_count
-        most_avoided = max(_FEWEST_AVOIDED, _MOST_AVOIDED_CELLS // (nodes + 1))
+        candidates = self.candidates(count, overlap)
         while len(regions) < count and (spot := next(candidates, None)):
             if regions and self.run.expired():
                 self.is_complete = False
@@ -57,7 +53,7 @@ class Spots(ABC):
             if self._overlaps(spot.region, regions, overlap) or not self.problem.fits(spot.removed):
                 continue
             regions.append(spot.region)
-            if overlap < 1 and len(regions) <= most_avoided:
+            if overlap < 1:
                 self.avoid(spot.region, overlap)
             yield spot
             self.run.report("weak spots", len(regions) / count)

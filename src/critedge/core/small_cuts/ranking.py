@@ -236,9 +236,13 @@ class Ranking:
 
     def avoid(self, region: Mask, overlap: float) -> None:
         """Spare the walk the spots that share more than `overlap` of their nodes with `region`."""
-        counts, forest = self.loaded.problem.reduction.counts, self.loaded.forest
-        self.walk.avoid(self._nodes_before, forest.sums_before(counts * region), overlap)
+        nodes = self.loaded.forest.node
+        vertices = indices_of(nodes >= 0)
+        changes = np.diff(region[nodes[vertices]], prepend=False, append=False)
+        self.walk.avoid(
+            self._nodes_before, np.append(vertices, np.int32(len(nodes)))[changes], overlap
+        )
 
     @cached_property
-    def _nodes_before(self) -> RealArray:
-        return self.loaded.forest.sums_before(self.loaded.problem.reduction.counts)
+    def _nodes_before(self) -> IndexArray:
+        return self.loaded.forest.sums_before(self.loaded.problem.reduction.counts).astype(np.int32)

@@ -13,16 +13,17 @@ from cython.cimports.critedge.core.structures.native import (
     Flags,
     Index,
     IndexRows,
+    Indices,
     Reals,
 )
 
-from critedge.core.structures.arrays import IndexArray, RealArray
+from critedge.core.structures.arrays import IndexArray
 
-#: The column that counts all nodes.
-ALL = cython.declare(Index, 0)
+#: In place of a region: all nodes.
+ALL = cython.declare(Index, -1)
 # The steps that it takes to assess a box, and to compare it with a region.
 BOX_STEPS = cython.declare(Count, 100)
-REGION_STEPS = cython.declare(Count, 2)
+REGION_STEPS = cython.declare(Count, 6)
 FIRST_CAPACITY = 1024
 
 
@@ -41,13 +42,18 @@ class Walk:
     leaf: Box
 
     overlap: cython.double
-    #: Columns of running sums in preorder: of all nodes, and then of those in each region to avoid.
-    nodes_before: IndexRows
+    nodes_before: Indices  # running sums in preorder
+    #: The regions to avoid, each as the vertices at which its runs in preorder begin and end.
+    runs: Indices
+    first_run: Indices
+    region_sizes: Indices
     region_count: Index
 
     def __init__(self, boxes: Boxes, ceiling: float, counter: StepCounter) -> None:
         self.boxes, self.ceiling, self.counter = boxes, ceiling, counter
         self.memory = np.empty(0, np.uint8)
+        self.runs = self.region_sizes = np.empty(0, np.int32)
+        self.first_run = np.zeros(1, np.int32)
         self.grow()
 
     def add(self, series: IndexArray, cuts: tuple[int, ...]) -> None:
@@ -65,15 +71,14 @@ class Walk:
                 if self.assess(cython.address(box)):
                     self.push(cython.address(box))
 
-    def avoid(self, nodes_before: RealArray, region_before: RealArray, overlap: float) -> None:
+    def avoid(self, nodes_before: IndexArray, runs: IndexArray, overlap: float) -> None:
         """From now on, pass over spots that share more than `overlap` with this region."""
-        if self.region_count == 0:
-            self.nodes_before, self.region_count = nodes_before.astype(np.int32)[:, None], 1
-        table = np.asarray(self.nodes_before)
-        if self.region_count == table.shape[1]:
-            self.nodes_before = table = np.pad(table, ((0, 0), (0, 4 * self.region_count)))
-        table[:, self.region_count] = region_before
-        self.region_count, self.overlap = self.region_count + 1, overlap
+        size = np.diff(nodes_before[runs])[::2].sum()
+        self.runs = np.append(self.runs, runs)
+        self.first_run = np.append(self.first_run, np.int32(len(self.runs)))
+        self.region_sizes = np.append(self.region_sizes, np.int32(size))
+        self.nodes_before, self.overlap = nodes_before, overlap
+        self.region_count += 1
 
     def bound(self) -> float:
         """The most damage of any removal that is still to come."""
@@ -196,13 +201,32 @@ class Walk:
     def overlaps(self, box: cython.pointer[Box], piece: Index) -> cython.int:
         size: Count = self.count(box, piece, ALL, True)
         region: Index
-        self.counter.tick(REGION_STEPS * self.region_count)
-        for region in range(1, self.region_count):
+        for region in range(self.region_count - 1, -1, -1):
+            listed: Count = self.region_sizes[region]
+            if min(listed, size) <= self.overlap * max(listed, size):
+                continue
+            self.counter.tick(REGION_STEPS)
             shared: Count = self.count(box, piece, region, False)
-            listed: Count = self.nodes_before[self.nodes_before.shape[0] - 1, region]
             if shared > self.overlap * (listed + size - shared):
                 return True
         return False
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def within(self, vertex: Index, end: Index, region: Index) -> Count:
+        """How many nodes of a region lie from `vertex` up to `end`."""
+        first: Index = self.nodes_before[vertex]
+        last: Index = self.nodes_before[end]
+        if region == ALL:
+            return last - first
+        nodes: Count = 0
+        run: Index
+        for run in range(self.first_run[region], self.first_run[region + 1], 2):
+            low: Index = max(first, self.nodes_before[self.runs[run]])
+            nodes += max(min(last, self.nodes_before[self.runs[run + 1]]) - low, 0)
+        return nodes
 
     @cython.cfunc
     @cython.inline
@@ -216,15 +240,13 @@ class Walk:
         slot: Index
         if piece >= ROOT_PIECE:
             root: Index = self.boxes.root[self.boxes.spans[box.spans[0]].first]
-            nodes = (
-                self.nodes_before[self.boxes.end[root], region] - self.nodes_before[root, region]
-            )
+            nodes = self.within(root, self.boxes.end[root], region)
         for slot in range(self.boxes.slot_count):
             span: cython.pointer[Span] = self.boxes.spans + box.spans[slot]
             sign: Index = (self.boxes.below[slot] == piece) - (self.boxes.above[slot] == piece)
             vertex: Index = span.first if (sign > 0) == most else span.last
             end: Index = span.most_end if (sign > 0) == most else span.least_end
-            nodes += sign * (self.nodes_before[end, region] - self.nodes_before[vertex, region])
+            nodes += sign * self.within(vertex, end, region)
         return nodes
 
     def grow(self) -> None:
