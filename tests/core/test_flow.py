@@ -6,6 +6,7 @@ import pytest
 
 from critedge.core.flows.flow import Flow
 from critedge.core.flows.preflow import settle
+from critedge.core.flows.repair import Repair
 from critedge.core.runtime.run import Run
 from critedge.core.structures.graph import from_edges
 
@@ -31,7 +32,10 @@ def test_a_flow_is_settled_and_then_repaired_as_arcs_close(seed):
     settle(flow)
     before = unsent(graph, capacity, excess)
     assert np.maximum(flow.excess, 0).sum() == before
-    for count in range(1, 12):
-        closed, left = random.choice(graph.arc_count, count, replace=False), capacity.copy()
-        left[closed] = 0
-        assert before + flow.unsent_without(closed.tolist()) == unsent(graph, left, excess)
+    first, arcs = np.int32([0, 1, 2, 3, 4, 6, 9, 13]), random.choice(graph.arc_count, 13)
+    repair = Repair(flow, first, arcs.astype(np.int32))
+    for count in range(8):
+        shut, left = random.choice(7, count, replace=False).astype(np.int32), capacity.copy()
+        for bundle in shut:
+            left[arcs[first[bundle] : first[bundle + 1]]] = 0
+        assert repair.unsent_without(shut) == unsent(graph, left, excess)

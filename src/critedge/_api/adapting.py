@@ -30,6 +30,10 @@ def checked_attribute(
     )
 
 
+def has_supply(options: Mapping[str, Any]) -> bool:
+    return options.get("sources") is not None or options.get("supply") is not None
+
+
 def read_groups(groups: Any, attributes: Callable[[], Mapping[Any, Sequence[Any]]]) -> Any:
     """A mapping as it is, or the values of the edge attribute that `groups` names."""
     if groups is None or hasattr(groups, "items"):
@@ -117,20 +121,23 @@ def edge_finder(
     heads: Array,
     keys: Sequence[Any] | None = None,
     find_node: Callable[[Any], Any] = lambda node: node,
+    *,
+    is_directed: bool = False,
 ) -> Callable[[Any], list[int]]:
-    """Look up ``(u, v)``, in either order, or ``(u, v, key)`` where edges have `keys`."""
+    """Look up ``(u, v)``, or ``(u, v, key)`` where edges have `keys`. Only an arc has an order."""
+    pair = tuple if is_directed else frozenset
 
     @cache
-    def by_ends() -> dict[frozenset[Any], list[int]]:
+    def by_ends() -> dict[Any, list[int]]:
         table = defaultdict(list)
         for position, (tail, head) in enumerate(zip(tails.tolist(), heads.tolist(), strict=True)):
-            table[frozenset((nodes[tail], nodes[head]))].append(position)
+            table[pair((nodes[tail], nodes[head]))].append(position)
         return table
 
     def find(edge: Any) -> list[int]:
         try:
             one, other, *extra = edge
-            found = by_ends().get(frozenset((find_node(one), find_node(other))), [])
+            found = by_ends().get(pair((find_node(one), find_node(other))), [])
         except InputError:
             raise
         except (TypeError, ValueError):

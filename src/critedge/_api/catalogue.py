@@ -69,6 +69,17 @@ _PER_NODE = {
     "node_cost": "What it takes to make each node fail. The default is 1 each, and infinity "
     "protects a node.",
 }
+_PER_EDGE = {
+    "capacity": "The most that each edge carries, in the unit of demand, given as `weight` is. A "
+    "missing value is unlimited, and 0 carries nothing. It needs `sources` or `supply`, and what "
+    "counts is then the largest flow from supply to demand.",
+    "upstream": "For each one-way edge, the end by which flow enters it, given as `weight` is. An "
+    "edge with None is two-way. It needs `sources` or `supply`.",
+}
+_DIRECTED = (
+    "The graph, which is not changed. It may be directed if there is supply: each arc is then a "
+    "one-way edge that fails alone."
+)
 SHARED = {
     "protected": Option(
         (),
@@ -128,15 +139,16 @@ SHARED = {
     "progress": Option(False, "bool", "bool", "Show a tqdm progress bar."),
 }
 
+
+def _limits(kind: str, hint: str) -> dict[str, Option]:
+    return {name: Option(None, kind, hint, text) for name, text in _PER_EDGE.items()}
+
+
 _IGRAPH_VALUES = "str | Sequence[float] | Mapping[Any, float] | Array | None"
 _BACKENDS = (
     Backend(
         module="critedge.nx",
-        graph=(
-            "networkx.Graph or networkx.MultiGraph",
-            "networkx.Graph",
-            "An undirected graph. It is not changed.",
-        ),
+        graph=("networkx graph", "networkx.Graph", _DIRECTED),
         edges=("list of tuple", "list[tuple[Any, ...]]"),
         scores=("dict", "dict[tuple[Any, ...], float]"),
         examples={
@@ -145,7 +157,7 @@ _BACKENDS = (
             "middle_key": "2, 3",
         },
         raises={
-            "networkx.NetworkXNotImplemented": "If `G` is directed.",
+            "networkx.NetworkXNotImplemented": "If `G` is directed, and has no supply.",
             "networkx.NetworkXError": "If an argument is invalid. It is a ValueError too.",
         },
         node_values=("attribute, mapping from nodes or None", "Hashable | Mapping[Any, float]"),
@@ -159,11 +171,14 @@ _BACKENDS = (
                 "as 1.",
             ),
             "groups": _NAMED_GROUPS,
+            **_limits(
+                "str, callable or None", "Hashable | Callable[[Any, Any, dict[str, Any]], Any]"
+            ),
         },
     ),
     Backend(
         module="critedge.igraph",
-        graph=("igraph.Graph", "igraph.Graph", "An undirected graph. It is not changed."),
+        graph=("igraph.Graph", "igraph.Graph", _DIRECTED),
         edges=("list of int", "list[int]"),
         scores=("list of float", "list[float]"),
         examples={
@@ -171,7 +186,7 @@ _BACKENDS = (
             "middle": "[2]",
             "middle_key": "2",
         },
-        raises={"ValueError": "If `G` is directed, or a weight or an argument is invalid."},
+        raises={"ValueError": "If `G` is directed and has no supply, or an argument is invalid."},
         node_values=("attribute, sequence, mapping from ids or names, or None", _IGRAPH_VALUES),
         own={
             "weight": Option(
@@ -184,6 +199,7 @@ _BACKENDS = (
                 "counts as 1.",
             ),
             "groups": _NAMED_GROUPS,
+            **_limits("str, sequence, mapping or None", _IGRAPH_VALUES.replace("float", "Any")),
         },
         suffix="s",
     ),
@@ -209,12 +225,27 @@ _BACKENDS = (
             "groups": Option(
                 None, "mapping or None", "Mapping[Any, Iterable[Any]] | None", _GROUPS.format("")
             ),
+            "capacity": Option(
+                None,
+                "matrix or None",
+                "Any",
+                "Entry ``(i, j)`` is the most that flows from ``i`` to ``j``, in the unit of "
+                "demand, so a 0 on one side makes an edge one-way. Infinity is unlimited, and so "
+                "is an edge that a sparse matrix stores in neither direction. It needs `sources` "
+                "or `supply`.",
+            ),
+            "upstream": Option(
+                None,
+                "mapping or None",
+                "Mapping[Any, Any] | None",
+                "For each one-way edge ``(i, j)``, the end by which flow enters it.",
+            ),
         },
     ),
 )
 BACKENDS = {backend.module: backend for backend in _BACKENDS}
 
-_MEASURE = ("node_weight", "sources", "supply")
+_MEASURE = ("node_weight", "sources", "supply", "capacity", "upstream")
 _RUN = ("effort", "time_limit", "seed", "n_jobs", "progress")
 _SPOTS = ("weight", *_MEASURE, "fail", "node_cost", "groups", "protected", *_RUN)
 _ALL = (*_SPOTS, "method", "certify")

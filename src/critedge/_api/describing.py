@@ -1,6 +1,7 @@
 """From an answer in arrays to a result in the host's terms."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic
@@ -10,11 +11,11 @@ import numpy as np
 from critedge._present.facts import Deferred, Edges
 from critedge._present.results import CriticalCut
 from critedge.core.model.gate import Host
-from critedge.core.model.measure import share_lost
+from critedge.core.model.measure import Shortage, share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.search.listing import Spot
-from critedge.core.structures.arrays import Array, IndexArray, running_sums
+from critedge.core.structures.arrays import Array, IndexArray, running_sums, sum_by_group
 
 
 def name_edges(host: Host[Edges], network: Network, edges: IndexArray) -> Edges:
@@ -29,23 +30,22 @@ class Describer(Generic[Edges]):
     def __init__(self, host: Host[Edges], network: Network, method: str) -> None:
         self.host, self.network, self.method = host, network, method
         self.sources = tuple(host.node_array[network.measure.sources()].tolist())
+        self.limits = network.limits.kinds() if network.limits else ()
 
     def cut(self, answer: Answer, budget: float) -> CriticalCut[Edges]:
-        parts = _Parts(self.host.node_array, self.network, answer.removed)
-        left = self.network.measure.held_by(parts.loads)
-        return self._cut(answer, budget, left, parts.components(), parts.shortfalls())
+        left = self.network.connectivity(answer.removed)
+        return self._cut(answer, budget, left, lambda compute: compute())
 
     def spot(self, spot: Spot, budget: float) -> CriticalCut[Edges]:
         """A list has many, so each leaves what is as large as the network until it is read."""
-        parts = _Parts(self.host.node_array, self.network, spot.removed)
-        large = Deferred(parts.components), Deferred(parts.shortfalls)
-        return self._cut(Answer(spot.removed), budget, spot.connectivity, *large)
+        return self._cut(Answer(spot.removed), budget, spot.connectivity, Deferred)
 
     def _cut(
-        self, answer: Answer, budget: float, left: int, components: Any, shortfalls: Any
+        self, answer: Answer, budget: float, left: int, obtain: Callable[[Callable[[], Any]], Any]
     ) -> CriticalCut[Edges]:
         host, network, measure = self.host, self.network, self.network.measure
         removed, bound, initial = answer.removed, answer.lower_bound, network.initial_connectivity
+        parts = _Parts(host.node_array, network, removed)
         return CriticalCut(
             edges=name_edges(host, network, network.lost_edges(removed)),
             nodes=name_nodes(host, network, removed),
@@ -56,12 +56,15 @@ class Describer(Generic[Edges]):
             connectivity=measure.amount(left),
             initial_connectivity=measure.amount(initial),
             loss=share_lost(left, initial),
-            components=components,
+            components=obtain(parts.components),
             method=self.method,
             lower_bound=None if bound is None else measure.amount(bound),
             optimal=bound is not None and bound >= left,
             measure=measure.name,
-            shortfalls=shortfalls,
+            shortfalls=obtain(parts.shortfalls),
+            short_nodes=obtain(parts.short_nodes),
+            bottlenecks=name_edges(host, network, parts.bottlenecks()),
+            limits=self.limits,
             sources=self.sources,
         )
 
@@ -79,9 +82,9 @@ class _Parts:
         labels = self.network.components(self.removed)
         return np.argsort(np.argsort(-np.bincount(labels), kind="stable")).astype(np.int32)[labels]
 
-    @cached_property
-    def loads(self) -> Array:
-        return self.network.measure.part_loads(self.labels, self.network.nodes_among(self.removed))
+    @property
+    def shortage(self) -> Shortage | None:
+        return self.network.measure.shortage(self.network.remains(self.removed))
 
     def components(self) -> list[set[Any]]:
         grouped = self.names[np.argsort(self.labels, kind="stable")].tolist()
@@ -89,4 +92,14 @@ class _Parts:
         return [set(grouped[first:last]) for first, last in itertools.pairwise(starts)]
 
     def shortfalls(self) -> tuple[float, ...]:
-        return self.network.measure.shortfalls(self.loads)
+        if (shortage := self.shortage) is None:
+            return ()
+        lacks = sum_by_group(self.labels, shortage.lack, self.labels.max(initial=-1) + 1)
+        return tuple(map(self.network.measure.amount, lacks.tolist()))
+
+    def short_nodes(self) -> list[Any]:
+        return [] if (shortage := self.shortage) is None else self.names[shortage.nodes].tolist()
+
+    def bottlenecks(self) -> IndexArray:
+        shortage = self.shortage if self.network.limits else None
+        return self.removed[:0] if shortage is None else shortage.bottlenecks

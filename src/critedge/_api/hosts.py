@@ -14,4 +14,5 @@ def host_of(G: Any) -> Host[Any]:
     packages = (kind.__module__.partition(".")[0] for kind in type(G).__mro__)
     library = next((name for name in packages if name in _LIBRARIES), "scipy")
     backend = importlib.import_module(f"critedge._api.backends.{library}_hosts")
-    return backend.describe_graph(G, {"weight": None, "weights": None})
+    # Naming sources lets a directed graph in.
+    return backend.describe_graph(G, {"weight": None, "weights": None, "sources": ()})

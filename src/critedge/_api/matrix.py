@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from critedge.core.errors import InputError
+from critedge.core.errors import InputError, warn
 from critedge.core.model.gate import LARGEST_COUNT
 from critedge.core.model.quantities import is_missing
 from critedge.core.structures.arrays import Array, indices_of
@@ -50,9 +50,41 @@ def read_matrix(matrix: Any) -> tuple[int, Array, Array, Array]:
         raise InputError(
             f"entries ({low[at]}, {high[at]}) and ({high[at]}, {low[at]}) are {values[at]} and "
             f"{values[at + 1]}, so the graph is directed; make the matrix symmetric, "
-            "for example with A.maximum(A.T), which counts a two-way link once"
+            "for example with A.maximum(A.T), which counts a two-way link once, and give "
+            "any directions as capacity"
         )
     return size, np.delete(low, mirrored), np.delete(high, mirrored), np.delete(values, mirrored)
+
+
+def read_capacities(
+    matrix: Any, labels: list[Any] | None, size: int, tails: Array, heads: Array
+) -> tuple[list[Any], list[Any]] | tuple[None, None]:
+    """Each edge's entry from its tail to its head, and its entry back."""
+    if matrix is None:
+        return None, None
+    if isinstance(matrix, str) or np.shape(matrix) != (size, size):
+        raise InputError(f"capacity must be a matrix of shape {(size, size)}, as the graph is")
+    matrix, own = align_labels(matrix)
+    if own is not None and labels is not None and own != labels:
+        raise InputError("capacity has other labels than the graph; give both the same, in order")
+    _, rows, columns, values = _entries(matrix)
+    rows, columns, values = _add_duplicates(size, rows, columns, values)
+    stored = dict(zip((rows * size + columns).tolist(), values.tolist(), strict=True))
+    cells = np.c_[tails * size + heads, heads * size + tails].tolist()
+    pairs = [[stored.get(cell, 0) for cell in pair] for pair in cells]
+    if scipy.sparse.issparse(matrix):
+        is_stray = ~np.isin(rows * size + columns, cells) & (rows != columns) & (values != 0)
+        if is_stray.any():
+            cell = int(rows[is_stray][0]), int(columns[is_stray][0])
+            raise InputError(f"capacity has an entry at {cell}, where there is no edge; remove it")
+        if unstated := [at for at, pair in enumerate(cells) if stored.keys().isdisjoint(pair)]:
+            warn(
+                f"capacity stores nothing for {len(unstated):,} of {len(cells):,} edges, which are "
+                "unlimited; to close an edge, store a 0"
+            )
+        for at in unstated:
+            pairs[at] = [None, None]
+    return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
 
 
 def _entries(matrix: Any) -> tuple[int, Array, Array, Array]:

@@ -49,10 +49,20 @@ class CutFacts(Generic[Edges]):
     nodes: list[Any] = field(default_factory=list)
     groups: list[Any] = field(default_factory=list)
     lone_edges: Edges = None  # type: ignore[assignment]
+    short_nodes: list[Any] = None  # type: ignore[assignment]
+    bottlenecks: Edges = None  # type: ignore[assignment]
+    limits: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.lone_edges is None:
-            object.__setattr__(self, "lone_edges", self.edges)
+        """What an earlier release did not state follows from the rest."""
+        state = vars(self)
+        if state["lone_edges"] is None:
+            state["lone_edges"] = self.edges
+        if state["bottlenecks"] is None:
+            state["bottlenecks"] = state["edges"][:0]
+        if state["short_nodes"] is None:
+            parts = zip(self.components, self.shortfalls, strict=False)
+            state["short_nodes"] = [node for nodes, lack in parts if lack for node in nodes]
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
@@ -62,5 +72,5 @@ class CutFacts(Generic[Edges]):
         CutFacts.__init__(self, **state)
 
 
-for _name in "components", "shortfalls":
+for _name in "components", "shortfalls", "short_nodes":
     setattr(CutFacts, _name, _ReadOnDemand(_name))

@@ -6,6 +6,7 @@ from typing import Any
 
 from critedge._present.attributes import id_column, is_blank, plain_name
 from critedge._present.results import CriticalCut, Protection
+from critedge._present.wording import abridged
 from critedge.core.model.gate import Host
 
 _NAME_COLUMNS = ("name", "label", "street", "streetname", "ref")
@@ -48,8 +49,7 @@ class Names:
         """What fails, in one line."""
         links = self._host.positions(cut.lone_edges, "the cut").tolist()
         names = self.nodes_and_groups(cut) + [self.identity(e) or self.ends(e) for e in links]
-        more = f" and {len(names) - most:,} more" if len(names) > most else ""
-        return ", ".join(names[:most]) + more
+        return abridged(names, most)
 
     @cached_property
     def _link_columns(self) -> tuple[Sequence[Any] | None, Sequence[Any] | None]:

@@ -12,7 +12,9 @@ from critedge._present.wording import (
     cut_in_words,
     format_number,
     loss_and_proof,
+    model_of_proofs,
     notebook_html,
+    optimal_in_brief,
     spots_in_words,
     what_fails,
     what_is_protected,
@@ -68,7 +70,8 @@ class CriticalCut(CutFacts[Edges]):
         A proven bound: no removal within the budget leaves less connectivity.
         None unless the answer is proven, or ``certify=True`` or ``method="exact"`` was given.
     optimal : bool
-        Whether it is proven that no removal within the budget does more damage.
+        Whether it is proven that no removal within the budget does more damage. Like the bound,
+        that holds where links carry any amount either way, apart from the `limits`.
     measure : {"pairs", "supply"}
         What was counted.
     shortfalls : tuple
@@ -81,6 +84,14 @@ class CriticalCut(CutFacts[Edges]):
         The names of the groups that fail.
     lone_edges : list or numpy.ndarray
         Those of `edges` that fail by themselves, rather than with a node or a group.
+    short_nodes : list
+        For supply: the least set of nodes that lacks all the demand that goes unserved, with any
+        that was unserved before. Which node in the set goes short is the operator's choice.
+    bottlenecks : list or numpy.ndarray
+        With limits: the surviving edges at the border of `short_nodes`. Each brings in all that it
+        can, which is nothing if it is closed or leads the other way.
+    limits : tuple of str
+        The limits that were heeded, from ``"capacities"``, ``"one-way"`` and ``"closed"``.
     """
 
     __module__ = _PUBLIC_MODULE
@@ -91,7 +102,7 @@ class CriticalCut(CutFacts[Edges]):
         return (
             f"<CriticalCut: {what_fails(self)}, cost {format_number(self.cost)}"
             f" of {format_number(self.budget)}, loss {self.loss:.1%}"
-            f"{', optimal' if self.optimal else ''}>"
+            f"{', ' + optimal_in_brief(self) if self.optimal else ''}>"
         )
 
     def __str__(self) -> str:
@@ -140,7 +151,9 @@ class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
         return f"<ConnectivityCurve: {count_of(len(self), 'budget')}, loss up to {worst:.1%}>"
 
     def _repr_html_(self) -> str:
-        return notebook_html(["The worst loss found within each budget."], self.to_table())
+        return notebook_html(
+            ["The worst loss found within each budget.", *model_of_proofs(self)], self.to_table()
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,10 +194,11 @@ class Protection(Generic[Edges]):
         return (
             f"Protecting {what_is_protected(self.edges, self.nodes)} takes the worst loss found "
             f"from {loss_and_proof(self.before)} to {loss_and_proof(self.after)}."
+            + "".join(f"\n{line}" for line in model_of_proofs([self.before, self.after]))
         )
 
     def _repr_html_(self) -> str:
-        return notebook_html([str(self)], self.to_table())
+        return notebook_html(str(self).splitlines(), self.to_table())
 
     def to_table(self) -> dict[str, list[Any]]:
         """Return what is protected as columns, like :meth:`CriticalCut.to_table`, or ``node``."""

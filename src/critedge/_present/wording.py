@@ -38,12 +38,41 @@ def what_is_lost(cut: CutFacts[Any]) -> str:
     return "connectivity" if cut.measure == "pairs" else "demand"
 
 
+def in_a_list(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def abridged(names: Sequence[str], most: int, separator: str = ", ") -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return separator.join(names[:most]) + more
+
+
 def what_fails(cut: CutFacts[Any], edge: str = "edge") -> str:
     counts = {"node": len(cut.nodes), "group": len(cut.groups), edge: len(cut.lone_edges)}
-    *some, last = [count_of(count, kind) for kind, count in counts.items() if count] or [
-        f"0 {edge}s"
-    ]
-    return f"{', '.join(some)} and {last}" if some else last
+    return in_a_list([count_of(n, kind) for kind, n in counts.items() if n]) or f"0 {edge}s"
+
+
+def limits_in_words(kinds: Sequence[str]) -> str:
+    return in_a_list([kind if kind == "capacities" else f"{kind} links" for kind in kinds])
+
+
+def model_in_words(cut: CutFacts[Any]) -> str:
+    """What a figure heeds, and what it does not."""
+    if cut.limits:
+        return f"heeds {limits_in_words(cut.limits)}, but not pressure or voltage"
+    return "heeds what is connected, but no capacity or direction"
+
+
+def model_of_proofs(cuts: Iterable[CutFacts[Any]]) -> list[str]:
+    """A sentence to go with some cuts, if any of them states a proof."""
+    proven = next((cut for cut in cuts if cut.lower_bound is not None), None)
+    return [] if proven is None else [f"The proof {model_in_words(proven)}."]
+
+
+def optimal_in_brief(cut: CutFacts[Any]) -> str:
+    if cut.measure == "pairs":
+        return "optimal"
+    return "optimal within limits" if cut.limits else "optimal without limits"
 
 
 def what_is_protected(edges: Sized, nodes: Sized) -> str:
@@ -60,7 +89,7 @@ def cut_in_words(cut: CutFacts[Any]) -> list[str]:
         lines.append("This is optimal: no removal within the budget loses more.")
     elif cut.lower_bound is not None:
         lines.append(f"No removal within the budget can lose more than {most_loss(cut):.1%}.")
-    return lines
+    return lines + model_of_proofs([cut])
 
 
 def damage_in_words(cut: CutFacts[Any]) -> str:
@@ -75,6 +104,12 @@ def what_is_left(cut: CutFacts[Any]) -> str:
         return (
             f"{format_number(cut.connectivity)} of {format_number(cut.initial_connectivity)}"
             f" ordered pairs stay connected, in {count_of(len(cut.components), 'component')}."
+        )
+    if len(cut.bottlenecks):
+        lack = format_number(sum(cut.shortfalls))
+        return (
+            f"A set of {count_of(len(cut.short_nodes), 'node')} is short by {lack}, "
+            f"behind {count_of(len(cut.bottlenecks), 'bottleneck')}."
         )
     rows = zip(cut.shortfalls, map(len, cut.components), strict=True)
     short = sorted((row for row in rows if row[0]), reverse=True)

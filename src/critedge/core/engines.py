@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from critedge.core.errors import InputError
+from critedge.core.limits.engine import LimitsEngine
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.engine import NodeEngine
@@ -21,6 +22,8 @@ Method = Callable[[Problem, Run], Answer]
 _ENGINES: dict[tuple[str, bool], Engine] = {
     ("pairs", True): PairsEngine(),
     ("supply", True): SupplyEngine(),
+    ("limits", True): LimitsEngine(),
+    ("limits", False): LimitsEngine(),
     ("pairs", False): NodeEngine(PairsEngine()),
     ("supply", False): NodeEngine(SupplyEngine()),
 }
@@ -33,7 +36,7 @@ _PAPER_METHODS: dict[str, Method] = {
 
 
 def engine_for(network: Network) -> Engine:
-    return _ENGINES[network.measure.name, network.has_only_edges]
+    return _ENGINES[network.measure.kind, network.has_only_edges]
 
 
 def method_for(name: str, network: Network) -> Method:

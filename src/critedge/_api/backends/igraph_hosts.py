@@ -10,6 +10,7 @@ import numpy as np
 from critedge._api.adapting import (
     checked_attribute,
     edge_finder,
+    has_supply,
     in_order,
     node_finder,
     position_finder,
@@ -33,9 +34,9 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
             f"expected an igraph graph, got {type(G).__name__}; "
             "see critedge.nx and critedge.scipy for other graphs"
         )
-    if G.is_directed():
+    if G.is_directed() and not has_supply(options):
         raise InputError(
-            "the graph is directed; g.as_undirected(combine_edges='max') gives one undirected "
+            "the graph is directed, which needs sources or supply; g.as_undirected(combine_edges='max') gives one undirected "
             "edge for each pair of neighbours, so that a two-way link counts once"
         )
     nodes = range(G.vcount())
@@ -44,7 +45,7 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
     names = G.vs["name"] if "name" in G.vs.attributes() else None
     by_name = node_finder(len(nodes), names)
     by_ends, position = (
-        edge_finder(nodes, tails, heads, find_node=by_name),
+        edge_finder(nodes, tails, heads, find_node=by_name, is_directed=G.is_directed()),
         position_finder(nodes, by_name),
     )
 
@@ -67,6 +68,9 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         find_node=lambda node: position(node.index if isinstance(node, igraph.Vertex) else node),
         supply=_values(G.vs, options.get("supply"), "node", names),
         weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
+        capacities=_values(G.es, options.get("capacity"), "edge"),
+        upstream=_values(G.es, options.get("upstream"), "edge"),
+        is_directed=G.is_directed(),
         node_weights=_values(G.vs, options.get("node_weights"), "node", names),
         node_costs=_values(G.vs, options.get("node_cost"), "node", names),
         groups=read_groups(options.get("groups"), edge_data),

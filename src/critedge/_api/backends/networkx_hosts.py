@@ -8,6 +8,7 @@ import numpy as np
 from critedge._api.adapting import (
     checked_attribute,
     edge_finder,
+    has_supply,
     in_order,
     position_finder,
     read_groups,
@@ -30,9 +31,9 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
             f"expected a networkx graph, got {type(G).__name__}; "
             "see critedge.igraph and critedge.scipy for other graphs"
         )
-    if G.is_directed():
+    if G.is_directed() and not has_supply(options):
         raise nx.NetworkXNotImplemented(
-            "not implemented for directed type; critedge.load(G) joins opposite arcs into links, "
+            "not implemented for directed type without sources or supply; critedge.load(G) joins opposite arcs into links, "
             "where G.to_undirected() can count a two-way link twice"
         )
     nodes = list(G)
@@ -47,10 +48,13 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         heads,
         name_edges=lambda chosen: [edges[index][:-1] for index in chosen.tolist()],
         name_scores=lambda scores: dict(zip((e[:-1] for e in edges), scores.tolist(), strict=True)),
-        find_edge=edge_finder(nodes, tails, heads, keys),
+        find_edge=edge_finder(nodes, tails, heads, keys, is_directed=G.is_directed()),
         find_node=position_finder(nodes),
         supply=_node_weights(G, options.get("supply")),
         weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
+        capacities=_weights(edges, options.get("capacity")),
+        upstream=_weights(edges, options.get("upstream")),
+        is_directed=G.is_directed(),
         node_weights=_node_weights(G, options.get("node_weight")),
         node_costs=_node_weights(G, options.get("node_cost")),
         groups=read_groups(options.get("groups"), lambda: _columns([edge[-1] for edge in edges])),

@@ -1,6 +1,6 @@
 """Adjacency matrices as hosts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from critedge._api.adapting import edge_finder, in_order, node_finder, position_finder, read_groups
 from critedge._api.catalogue import DEFAULT_WEIGHT
-from critedge._api.matrix import align_labels, read_matrix
+from critedge._api.matrix import align_labels, read_capacities, read_matrix
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
 from critedge.core.structures.arrays import Array
@@ -32,17 +32,37 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
         one_way = csr_array((scores, (tails, heads)), shape=(size, size))
         return one_way + one_way.T
 
+    find_edge = edge_finder(range(size), tails, heads, find_node=by_label)
+    forth, back = read_capacities(options.get("capacity"), labels, size, tails, heads)
     return Host(
         range(size),
         tails,
         heads,
         name_edges=lambda chosen: np.column_stack([tails[chosen], heads[chosen]]),
         name_scores=as_matrix,
-        find_edge=edge_finder(range(size), tails, heads, find_node=by_label),
+        find_edge=find_edge,
         find_node=position_finder(range(size), by_label),
         supply=in_order(options.get("supply"), range(size), "node", labels),
         weights=None if weight is None else values,
+        capacities=forth,
+        back_capacities=back,
+        upstream=_upstream(options.get("upstream"), find_edge, len(tails)),
         node_weights=in_order(options.get("node_weight"), range(size), "node", labels),
         node_costs=in_order(options.get("node_cost"), range(size), "node", labels),
         groups=read_groups(options.get("groups"), dict),
     )
+
+
+def _upstream(given: Any, find_edge: Callable[[Any], list[int]], count: int) -> list[Any] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping):
+        raise InputError("upstream must map each one-way edge (i, j) to i or j; or use capacity")
+    ends = [None] * count
+    for edge, end in given.items():
+        if not (found := find_edge(edge)) or ends[found[0]] not in (None, end):
+            raise InputError(
+                f"upstream names {edge!r}, which is no edge or is named twice; mend it"
+            )
+        ends[found[0]] = end
+    return ends

@@ -8,9 +8,11 @@ import numpy as np
 from critedge._api.describing import Describer, name_edges, name_nodes
 from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
+from critedge._present.names import Names
 from critedge._present.results import CriticalCut
-from critedge._present.wording import format_number
+from critedge._present.wording import abridged, format_number
 from critedge.core.errors import InputError, warn
+from critedge.core.limits.serving import heeding_limits
 from critedge.core.model.budget import read_budget
 from critedge.core.model.gate import Host, admit
 from critedge.core.model.measure import Supply
@@ -19,6 +21,8 @@ from critedge.core.model.problem import Answer
 from critedge.core.paper import mincut
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import indices_of
+
+_MOST_NAMED = 6
 
 
 def critical_edges(host: Host[Edges], c: float | str, *, options: Options) -> Edges:
@@ -139,7 +143,8 @@ def pairwise_connectivity(
 def served_demand(host: Host[Edges], removed: Iterable[Any] = (), *, options: Options) -> float:
     """Count the demand that the sources and the supply can serve.
 
-    Each component serves the lesser of its demand and its supply.
+    Each component serves the lesser of its demand and its supply, or as much of that as can flow
+    within the limits.
 
     Parameters
     ----------
@@ -198,15 +203,27 @@ def minimum_cut(host: Host[Edges], *, options: Options) -> CriticalCut[Edges]:
 
 def admitted(host: Host[Any], options: Options) -> Network:
     fail = options.get("fail", "edges")
-    network = admit(host, options.get("protected", ()), options.get("sources"), fail)
-    measure = network.measure
-    if isinstance(measure, Supply) and (unserved := measure.demand - network.initial_connectivity):
-        shown = (format_number(measure.amount(units)) for units in (unserved, measure.demand))
-        warn(
-            f"{' of '.join(shown)} demand is unserved before anything fails, and does not count "
-            "as damage; check for missing links or supply"
-        )
+    network = heeding_limits(
+        admit(host, options.get("protected", ()), options.get("sources"), fail)
+    )
+    if (
+        isinstance(measure := network.measure, Supply)
+        and network.initial_connectivity < measure.demand
+    ):
+        _warn_of_shortage(host, network, measure)
     return network
+
+
+def _warn_of_shortage(host: Host[Any], network: Network, measure: Supply) -> None:
+    amounts = measure.demand - network.initial_connectivity, measure.demand
+    shown = " of ".join(format_number(measure.amount(units)) for units in amounts)
+    advice = "check for missing links or supply"
+    if len(edges := network.origin[measure.shortage(network.remains()).bottlenecks]):
+        names = abridged(list(map(Names(host).full, edges.tolist())), _MOST_NAMED, "; ")
+        advice = f"check the limits of the bottlenecks: {names}"
+    warn(
+        f"{shown} demand is unserved before anything fails, and does not count as damage; {advice}"
+    )
 
 
 def _count(host: Host[Any], network: Network, removed: Any) -> float:

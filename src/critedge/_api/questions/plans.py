@@ -186,7 +186,8 @@ def weak_spots(
 
     Where nodes or groups fail, the region holds the failed nodes and all that is cut off: every
     piece but one heaviest, or every piece that is short. Those must hang together through the
-    failed nodes and groups, and each failure must add to the damage.
+    failed nodes and groups, and each failure must add to the damage. The same holds with limits,
+    where the region is one connected piece of the ``short_nodes``.
 
     Parameters
     ----------
@@ -205,8 +206,8 @@ def weak_spots(
     Notes
     -----
     Where the budget buys at most three edges, or two failures with nodes or groups, every spot is
-    considered and the list says that it is ``complete``. Larger spots come from a search, which
-    `effort` extends.
+    considered and the list says that it is ``complete``. With limits, that depends on how many
+    failures compete, and more `effort` may achieve it. Larger spots come from a search.
 
     References
     ----------

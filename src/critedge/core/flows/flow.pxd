@@ -35,10 +35,10 @@ cdef class Flow:
     cdef Weight send(self, Index last, Weight most) noexcept nogil
     cdef void push(self, Index arc, Weight amount) noexcept nogil
 
-    cdef Weight narrow(self, Index arc, Weight capacity) except -1 nogil
-    cdef Weight reroute(self, Index tail, Index head, Weight amount) except -1 nogil
+    cdef Weight shut(self, Index arc) noexcept nogil
     cdef Weight absorb(self, Index node, Weight amount) noexcept nogil
 
+    cdef void add_excess(self, Index node, Weight amount) noexcept nogil
     cdef inline void add(self, Count slot, Weight amount) noexcept nogil
     cdef Count checkpoint(self) except -1 nogil
     cdef void rewind(self, Count checkpoint) noexcept nogil

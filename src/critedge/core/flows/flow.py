@@ -8,7 +8,7 @@ a settled flow can be repaired after a change, and the change be taken back, in 
 
 import cython
 import numpy as np
-from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD, OPEN
+from cython.cimports.critedge.core.flows.marks import FORWARD, OPEN
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.graph import Graph
 from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Weight
@@ -131,50 +131,23 @@ class Flow:
         self.add(arc, -amount)
         self.add(self.twin[arc], amount)
 
-    def narrow(self, arc: Index, capacity: Weight) -> Weight:
-        """Lower an arc's capacity in a settled flow. Returns how much more is then unsent."""
-        loss: Weight = self.capacity[arc] - capacity
+    def shut(self, arc: Index) -> Weight:
+        """Take away an arc's capacity, and return the flow that its ends must make up for."""
+        loss: Weight = self.capacity[arc]
         surplus: Weight = max(loss - self.residual[arc], 0)
         self.push(arc, -surplus)
         self.add(arc, -loss)
         self.add(self.head.shape[0] + arc, -loss)
-        return self.reroute(self.head[self.twin[arc]], self.head[arc], surplus)
-
-    def reroute(self, tail: Index, head: Index, amount: Weight) -> Weight:
-        """Settle the flow again, once an arc that carried `amount` between these no longer does.
-
-        A detour from one to the other is a cycle in the former network, which leaves it settled.
-        What is left at either end is then a change at one node, and is settled from there.
-        """
-        owed: Weight = amount
-        self.direction = FORWARD
-        while amount:
-            self.outlet[head] = amount + max(self.excess[head], 0)
-            last: Index = self.search(tail, ALL_NODES)
-            self.forget_tree()
-            self.outlet[head] = 0
-            if last == NONE:
-                break
-            sent: Weight = self.send(last, amount) if last == head else self.absorb(last, amount)
-            amount -= sent
-            owed -= sent * (last == head)
-        self.add(2 * self.head.shape[0] + tail, amount)
-        self.direction = BACKWARD
-        while owed:
-            last = self.search(head, ALL_NODES)
-            self.forget_tree()
-            if last == NONE:
-                break
-            sent = self.absorb(last, owed)
-            amount, owed = amount - sent, owed - sent
-        self.add(2 * self.head.shape[0] + head, -owed)
-        return amount
+        return surplus
 
     def absorb(self, node: Index, most: Weight) -> Weight:
         """Send along the tree's path to a node, as far as its excess makes up for that."""
         sent: Weight = self.send(node, min(most, self.room(node)))
-        self.add(2 * self.head.shape[0] + node, sent if self.direction == FORWARD else -sent)
+        self.add_excess(node, sent if self.direction == FORWARD else -sent)
         return sent
+
+    def add_excess(self, node: Index, amount: Weight) -> cython.void:
+        self.add(2 * self.head.shape[0] + node, amount)
 
     def add(self, slot: Count, amount: Weight) -> cython.void:
         """Change a number of the state, and note what it was at the last checkpoint."""
@@ -201,13 +174,6 @@ class Flow:
             self.change_count -= 1
             self.state[self.changed[self.change_count]] = self.former[self.change_count]
         self.era += 1
-
-    def unsent_without(self, arcs: list[int]) -> int:
-        """How much more a settled flow would leave unsent without these arcs."""
-        before: Count = self.checkpoint()
-        unsent = sum([self.narrow(arc, 0) for arc in arcs])
-        self.rewind(before)
-        return unsent
 
 
 def flow_in(graph: Graph, counter: StepCounter) -> Flow:

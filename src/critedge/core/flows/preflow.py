@@ -3,9 +3,10 @@
 import cython
 import numpy as np
 from cython.cimports.critedge.core.flows.flow import Flow
+from cython.cimports.critedge.core.flows.marks import ALL_NODES, FORWARD
 from cython.cimports.critedge.core.structures.native import Count, Index, Indices, Weight
 
-from critedge.core.structures.arrays import IndexArray
+from critedge.core.structures.arrays import IndexArray, Mask
 from critedge.core.structures.graph import NODE_STEPS
 
 VISIT_STEPS = cython.declare(Count, NODE_STEPS)
@@ -25,6 +26,23 @@ def settle(flow: Flow) -> IndexArray:
         while preflow.waiting and not flow.counter.tick(size + preflow.discharge(size)):
             preflow.measure_heights()
     return (np.asarray(preflow.height) == flow.node_count).astype(np.int32)
+
+
+def unsent(flow: Flow) -> int:
+    return int(np.maximum(flow.excess, 0).sum())
+
+
+def stranded(flow: Flow) -> Mask:
+    """The nodes that a settled flow's excess reaches: the least of the sets that `settle` names."""
+    node: Index
+    flow.begin_tree(FORWARD)
+    for node in range(flow.node_count):
+        if flow.excess[node] > 0:
+            flow.plant(node)
+    flow.grow(ALL_NODES)
+    is_reached = np.asarray(flow.side) == FORWARD
+    flow.forget_tree()
+    return is_reached
 
 
 @cython.final

@@ -41,10 +41,15 @@ def common_multiples(columns: Sequence[Array]) -> tuple[Array, Fraction]:
     if len({column.dtype for column in columns}) == 1:
         return whole_multiples(np.column_stack(columns))
     parts = [whole_multiples(column) for column in columns]
-    denominator = math.lcm(*(unit.denominator for _, unit in parts))
-    unit = Fraction(math.gcd(*(int(unit * denominator) for _, unit in parts)), denominator)
+    unit = common_unit([unit for _, unit in parts])
     scaled = [whole.astype(object) * int(own / unit) for whole, own in parts]
     return narrowed(np.column_stack(scaled)), unit
+
+
+def common_unit(units: Sequence[Fraction]) -> Fraction:
+    """The greatest of which all are whole multiples."""
+    denominator = math.lcm(*(unit.denominator for unit in units))
+    return Fraction(math.gcd(*(int(unit * denominator) for unit in units)), denominator)
 
 
 def _odd_parts(values: RealArray) -> tuple[Array, Array]:

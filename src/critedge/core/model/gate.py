@@ -4,20 +4,24 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import length_hint
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from critedge.core.errors import InputError, warn
 from critedge.core.model.failures import canonical_groups, check_failures, members_by_name
+from critedge.core.model.limits import Limits
 from critedge.core.model.measure import Measure, Pairs, Supply
 from critedge.core.model.network import Groups, Network, add_up
 from critedge.core.model.quantities import (
+    CAPACITY,
     EDGE_WEIGHT,
     NODE_COST,
     NODE_WEIGHT,
     SUPPLY,
     Quantity,
+    is_missing,
     precision_of_all,
     read_numbers,
 )
@@ -55,6 +59,13 @@ class Host(Generic[Edges]):
     node_costs: Sequence[Any] | Array | None = None
     #: A mapping from names to edges as the user names them, or each edge's names.
     groups: Any = None
+    #: The most that each edge carries; and from head to tail, if that can differ.
+    capacities: Sequence[Any] | Array | None = None
+    back_capacities: Sequence[Any] | Array | None = None
+    #: The end by which flow enters each one-way edge, as the user names it.
+    upstream: Sequence[Any] | Array | None = None
+    #: Whether every edge runs from its tail to its head.
+    is_directed: bool = False
     #: Each node attribute's values, in which pictures look for coordinates.
     node_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
     #: Likewise for the edges: their ids, names and geometry.
@@ -113,8 +124,8 @@ def admit(
     _warn_of_free(breakable & (weights == 0) & (host.tails != host.heads), EDGE_WEIGHT, host)
     low = np.minimum(host.tails, host.heads).astype(np.int32)
     high = np.maximum(host.tails, host.heads).astype(np.int32)
-    members = _group_members(host)
-    order = _canonical_order(low, high, weights, breakable, members)
+    members, limits = _group_members(host), _limits(host, sources)
+    order = _canonical_order(low, high, weights, breakable, members, limits)
     network = Network(
         tails=low[order],
         heads=high[order],
@@ -125,6 +136,7 @@ def admit(
         total_weight=_total(weights, "edge"),
         precision=precision_of_all(given) if weights.dtype == np.float64 else 0.0,
         groups=canonical_groups(members, order, count) if members else Groups(),
+        limits=limits[order] if limits and limits[order].is_limited.any() else None,
     )
     return _with_nodes(network, host, fail) if members or fail != "edges" else network
 
@@ -169,6 +181,59 @@ def _measure(host: Host[Any], sources: Any) -> Measure:
     return Supply(weights, supply, is_unlimited)
 
 
+def _limits(host: Host[Any], sources: Any) -> Limits | None:
+    """By edge of the host, from its lower end."""
+    if host.capacities is None and host.upstream is None and not host.is_directed:
+        return None
+    if sources is None and host.supply is None:
+        raise InputError(
+            "capacity and upstream limit a flow from supply to demand, and there is no supply; "
+            "give sources or supply too, or leave them out to count pairs"
+        )
+    count = len(host.tails)
+    forth = np.full(count, np.inf) if host.capacities is None else host.capacities
+    capacity, is_infinite = read_numbers(forth, count, CAPACITY, host.describe_edge)
+    if host.back_capacities is None:
+        capacity, is_infinite = np.tile(capacity, 2), np.tile(is_infinite, 2)
+    else:
+        capacity, is_infinite = read_numbers(
+            [*forth, *host.back_capacities],
+            2 * count,
+            CAPACITY,
+            lambda at: host.describe_edge(at % count),
+        )
+    is_barred = _barred_directions(host)
+    rows = np.where(is_barred, 0, capacity.reshape(2, count).T).astype(capacity.dtype)
+    return Limits(rows, is_barred | ~is_infinite.reshape(2, count).T).flipped(
+        host.tails > host.heads
+    )
+
+
+def _barred_directions(host: Host[Any]) -> Mask:
+    """For each edge, whether no flow may enter it at its tail, and whether at its head."""
+    is_barred = np.zeros((len(host.tails), 2), bool)
+    is_barred[:, 1] = host.is_directed
+    if host.upstream is None:
+        return is_barred
+    if host.is_directed:
+        raise InputError("the graph is directed, so its arcs say which way; leave out upstream")
+    if isinstance(host.upstream, str) or np.shape(host.tails) != (length_hint(host.upstream, -1),):
+        raise InputError(
+            f"upstream must give one node, or None, for each of {len(is_barred)} edges"
+        )
+    for edge, node in enumerate(host.upstream):
+        if is_missing(node) or (isinstance(node, float) and node != node):
+            continue
+        found, ends = host.find_node(node), [host.heads[edge], host.tails[edge]]
+        if not found or found[0] not in ends:
+            raise InputError(
+                f"{host.describe_edge(edge)} has upstream {node!r}, which is neither of its ends; "
+                "give the end by which flow enters it, or None if it is two-way"
+            )
+        is_barred[edge, ends.index(found[0])] = True
+    return is_barred
+
+
 def _warn_of_free(free: Mask, kind: Quantity, host: Host[Any]) -> None:
     """Models often write 0 for "not rated", which is the opposite of what it means here."""
     describe = host.describe_edge if kind.owner == "edge" else host.describe_node
@@ -181,7 +246,12 @@ def _warn_of_free(free: Mask, kind: Quantity, host: Host[Any]) -> None:
 
 
 def _canonical_order(
-    low: IndexArray, high: IndexArray, weights: Array, breakable: Mask, members: Mapping[Any, Any]
+    low: IndexArray,
+    high: IndexArray,
+    weights: Array,
+    breakable: Mask,
+    members: Mapping[Any, Any],
+    limits: Limits | None,
 ) -> Array:
     ends = pair_keys(low, high)
     order = np.argsort(ends, kind="stable")
@@ -190,7 +260,8 @@ def _canonical_order(
         risks = np.zeros(len(ends), np.uint64)
         for name, edges in members.items():
             risks[edges] += np.uint64(zlib.crc32(str(name).encode(errors="replace")))
-        order = np.lexsort((risks, breakable, weights, ends))
+        carried = (*limits.capacity.T, *limits.is_limited.T) if limits else ()
+        order = np.lexsort((risks, *carried, breakable, weights, ends))
     return order[low[order] != high[order]].astype(np.int32)
 
 

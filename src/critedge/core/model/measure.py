@@ -7,6 +7,7 @@ answers and bounds compare without rounding.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -20,6 +21,7 @@ from critedge.core.model.exact import (
     total,
     total_of_squares,
 )
+from critedge.core.model.remains import Remains
 from critedge.core.structures.arrays import (
     Array,
     IndexArray,
@@ -35,24 +37,36 @@ def share_lost(connectivity: float, initial: float) -> float:
     return max(0.0, (initial - connectivity) / initial) if initial else 0.0
 
 
+@dataclass(frozen=True)
+class Shortage:
+    """The least set of nodes that lacks as much supply as any set does."""
+
+    nodes: Mask
+    #: Each such node's demand, less its supply and what can flow to it from outside the set.
+    lack: Array
+    #: The surviving edges at its border.
+    bottlenecks: IndexArray
+
+
 class Measure(ABC):
-    #: What results call it.
+    #: What results call it, and what picks its engine.
     name: ClassVar[str]
+    kind: ClassVar[str]
     #: Connectivity grows as this power of the loads.
     degree: ClassVar[int]
 
     def __init__(self, *columns: Array) -> None:
         """`columns` are checked weights: ``uint64`` if whole, and ``float64`` otherwise."""
         self.is_whole = all(column.dtype == np.uint64 for column in columns)
-        #: One row per node, in whole multiples of one amount.
-        self.loads, self._amount = common_multiples(columns)
-        self.unit = self._amount**self.degree
+        #: One row per node, in whole multiples of one amount, the `grain`.
+        self.loads, self.grain = common_multiples(columns)
+        self.unit = self.grain**self.degree
 
     @cached_property
     def real_loads(self) -> RealArray:
         """The loads in the user's units, for estimates."""
         floats, scale = as_floats(self.loads)
-        return floats * float(scale * self._amount)
+        return floats * float(scale * self.grain)
 
     def interchangeable(self) -> IndexArray:
         """Nodes that can be merged into one without changing what any removal does."""
@@ -62,15 +76,19 @@ class Measure(ABC):
         """The nodes that have any supply."""
         return np.nonzero(self.loads[:, 1:])[0].astype(np.int32)
 
-    def shortfalls(self, parts: Array) -> tuple[float, ...]:
-        """The demand that goes unserved in components with these loads, as it is reported."""
-        return ()
+    def left_in(self, remains: Remains) -> int:
+        """The connectivity, in units."""
+        return self.held_by(self.part_loads(remains))
 
-    def part_loads(self, labels: IndexArray, failed: IndexArray | None = None) -> Array:
+    def shortage(self, remains: Remains) -> Shortage | None:
+        """Where demand goes unserved, if that is what counts."""
+        return None
+
+    def part_loads(self, remains: Remains) -> Array:
         """The loads of each component. A failed node keeps only the first: weight, or demand."""
+        labels = remains.labels
         parts = sum_by_group(labels, self.loads, labels.max(initial=-1) + 1)
-        if failed is not None:
-            parts[labels[failed], 1:] = 0
+        parts[labels[remains.failed], 1:] = 0
         return parts
 
     def amount(self, units: int) -> float:
@@ -108,7 +126,7 @@ class Measure(ABC):
 class Pairs(Measure):
     """Ordered pairs of connected nodes, each counted as the product of its ends' weights."""
 
-    name, degree = "pairs", 2
+    name, kind, degree = "pairs", "pairs", 2
 
     @cached_property
     def own_squares(self) -> int:
@@ -139,30 +157,37 @@ class Pairs(Measure):
 class Supply(Measure):
     """The demand that is served: in each component, the lesser of its demand and its supply."""
 
-    name, degree = "supply", 1
+    name, kind, degree = "supply", "supply", 1
 
     def __init__(self, demand: Array, supply: Array, is_unlimited: Mask) -> None:
         super().__init__(demand, supply)
         self.demand = total(self.loads[:, 0])
         # Any supply above all the demand is as good as unlimited.
-        self._plenty = self.demand + 1
-        loads = narrowed(self.loads, self._plenty * len(demand))
-        loads[:, 1] = np.minimum(loads[:, 1], self._plenty)
-        loads[is_unlimited, 1] = self._plenty
+        self.plenty = self.demand + 1
+        loads = narrowed(self.loads, self.plenty * len(demand))
+        loads[:, 1] = np.minimum(loads[:, 1], self.plenty)
+        loads[is_unlimited, 1] = self.plenty
         self.loads = narrowed(loads)
 
     def interchangeable(self) -> IndexArray:
-        return indices_of(self.loads[:, 1] == self._plenty)
+        return indices_of(self.loads[:, 1] == self.plenty)
 
-    def shortfalls(self, parts: Array) -> tuple[float, ...]:
-        return tuple(self.amount(max(size, 0)) for size in self.sizes(parts).tolist())
+    def shortage(self, remains: Remains) -> Shortage:
+        is_short = (self.sizes(self.part_loads(remains)) > 0)[remains.labels]
+        return Shortage(is_short, self.balances(remains) * is_short, np.empty(0, np.int32))
+
+    def balances(self, remains: Remains) -> Array:
+        """Each node's demand less the supply that it still has."""
+        balances = self.sizes(self.loads)
+        balances[remains.failed] = self.loads[remains.failed, 0]
+        return balances
 
     def held_by(self, parts: Array) -> int:
         return total(parts.min(axis=1))
 
     def sizes(self, loads: Array) -> Array:
         """Demand less supply."""
-        return np.maximum(loads[:, 0] - loads[:, 1], -self._plenty)
+        return np.maximum(loads[:, 0] - loads[:, 1], -self.plenty)
 
     def alone(self, loads: Array) -> Array:
         return loads.min(axis=1)

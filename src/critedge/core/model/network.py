@@ -12,9 +12,10 @@ from typing import Any, Self
 import numpy as np
 
 from critedge.core.model.exact import total
+from critedge.core.model.limits import Limits
 from critedge.core.model.measure import Measure
+from critedge.core.model.remains import Remains
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of
-from critedge.core.structures.graph import connect
 
 
 def add_up(weights: Array) -> float:
@@ -51,6 +52,8 @@ class Network:
     #: The share by which a weight may be off, given the type that it came in.
     precision: float
     groups: Groups = field(default_factory=Groups)
+    #: None if every edge carries any amount either way.
+    limits: Limits | None = None
 
     @property
     def node_count(self) -> int:
@@ -122,12 +125,14 @@ class Network:
     def cost(self, removed: IndexArray) -> float:
         return add_up(self.weights[removed])
 
-    def components(self, removed: IndexArray | None = None) -> IndexArray:
-        """Each node's component once `removed` has failed. A failed node is alone in its own."""
+    def remains(self, removed: IndexArray | None = None) -> Remains:
+        removed = np.empty(0, np.int32) if removed is None else removed
         kept = np.ones(len(self.tails), bool)
-        if removed is not None:
-            kept[self.lost_edges(removed)] = False
-        return connect(self.node_count, self.tails[kept], self.heads[kept])
+        kept[self.lost_edges(removed)] = False
+        return Remains(self.node_count, self.tails, self.heads, kept, self.nodes_among(removed))
+
+    def components(self, removed: IndexArray | None = None) -> IndexArray:
+        return self.remains(removed).labels
 
     def between(self, labels: Array) -> Mask:
         """Which edges join different parts."""
@@ -135,8 +140,7 @@ class Network:
 
     def connectivity(self, removed: IndexArray | None = None) -> int:
         """What is left of the measure, exactly, in its units."""
-        failed = None if removed is None else self.nodes_among(removed)
-        return self.measure.held_by(self.measure.part_loads(self.components(removed), failed))
+        return self.measure.left_in(self.remains(removed))
 
     def rank(self, removed: IndexArray) -> tuple[int, float]:
         """Lower is better: more damage first, then less cost."""

@@ -25,13 +25,14 @@ class Quantity:
     owner: str
     name: str
     plural: str
-    missing: int = 1
+    missing: float = 1
 
 
 EDGE_WEIGHT = Quantity("edge", "weight", "weights")
 NODE_WEIGHT = Quantity("node", "weight", "weights")
 NODE_COST = Quantity("node", "cost", "costs")
 SUPPLY = Quantity("node", "supply", "supplies", missing=0)
+CAPACITY = Quantity("edge", "capacity", "capacities", missing=math.inf)
 
 
 def read_numbers(
@@ -78,7 +79,7 @@ def _plain_numbers(values: list[Any], kind: Quantity, describe: Callable[[int], 
             f"{describe(first)} has {kind.name} {values[first]!r}, which is not a number; "
             f"convert the {kind.plural} to int or float"
         )
-    if blanks and kind.missing:
+    if blanks and kind.missing == 1:
         missing = [index for index, value in enumerate(values) if type(value) in blanks]
         warn(
             f"{len(missing)} of {len(values)} {kind.owner}s have no {kind.name} and count as 1, "

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from critedge.core.mip.formulation import SOLVER_ERROR, TIE_BREAK, Program
+from critedge.core.mip.formulation import SOLVER_ERROR, TIE_BREAK, CutProgram
 from critedge.core.mip.highs import solve_milp
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.bound import proven_connectivity
@@ -22,7 +22,7 @@ def row_count(graph: Graph) -> int:
     return graph.node_count * graph.arc_count // 2
 
 
-class PairsProgram(Program):
+class PairsProgram(CutProgram):
     def __init__(self, problem: Problem) -> None:
         self.low, self.high = np.triu_indices(problem.reduction.graph.node_count, 1)
         super().__init__(problem, len(self.low))
@@ -42,7 +42,7 @@ class PairsProgram(Program):
         pairs = np.minimum(2 * mass[self.low] * mass[self.high], step * (2 * cutoff + 2)) / step
         arguments = {
             "c": self.row(TIE_BREAK * self.spending, pairs),
-            "integrality": self.row(edges=1),
+            "integrality": self.row(failures=1),
             "bounds": (0, 1),
             "constraints": self.rows,
         }

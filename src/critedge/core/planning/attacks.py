@@ -92,6 +92,29 @@ class Attack:
         )
 
 
+class LimitedAttack:
+    """Within limits, components say too little, so each defence is counted as a flow."""
+
+    def __init__(self, network: Network, removed: IndexArray) -> None:
+        self.removed, self._network = removed, network
+        self.needs = np.union1d(
+            removed, network.lost_edges(removed[removed >= network.first_group])
+        )
+        self._outcomes: dict[bytes, float] = {}
+
+    def outcome(self, defended: Mask) -> float:
+        saved = self.needs[defended[self.needs]]
+        if (key := saved.tobytes()) not in self._outcomes:
+            left = self._network.protecting(saved).connectivity(np.setdiff1d(self.removed, saved))
+            self._outcomes[key] = float(self._network.measure.amount(left))
+        return self._outcomes[key]
+
+    def gains(self, defended: Mask) -> tuple[float, IndexArray, RealArray]:
+        outcome, elements = self.outcome(defended), self.needs[~defended[self.needs]]
+        further = (defended | (np.arange(len(defended)) == element) for element in elements)
+        return outcome, elements, np.array([self.outcome(each) for each in further]) - outcome
+
+
 class Pool:
     """Judges a defence by what each attack still does to it.
 
@@ -102,11 +125,12 @@ class Pool:
 
     def __init__(self, network: Network, defensible: Mask) -> None:
         self.network, self.defensible = network, defensible
-        self.attacks: list[Attack] = []
+        self.attacks: list[Attack | LimitedAttack] = []
 
     def add(self, removed: IndexArray) -> None:
         if not any(np.array_equal(removed, attack.removed) for attack in self.attacks):
-            self.attacks.append(Attack.of(self.network, removed))
+            kind = LimitedAttack if self.network.limits else Attack.of
+            self.attacks.append(kind(self.network, removed))
 
     def outcomes(self, defence: Sequence[int]) -> tuple[float, ...]:
         """The connectivity that each attack leaves, worst first."""

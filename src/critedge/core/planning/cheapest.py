@@ -55,7 +55,7 @@ class _Bisection:
         self.best = np.empty(0, np.int32)
         if initial > self.most_left:
             self.best = indices_of(network.breakable)
-            if network.has_only_edges:
+            if network.has_only_edges and network.limits is None:
                 self.best = indices_of(network.between(network.components(self.best)))
         if (least := network.connectivity(self.best)) > self.most_left:
             raise InputError(

@@ -50,7 +50,8 @@ class Spots(ABC):
             if regions and self.run.expired():
                 self.is_complete = False
                 return
-            if self._overlaps(spot.region, regions, overlap) or not self.problem.fits(spot.removed):
+            is_known = overlaps(spot.region, regions, overlap, self.problem.network.node_count)
+            if is_known or not self.problem.fits(spot.removed):
                 continue
             regions.append(spot.region)
             if overlap < 1:
@@ -58,14 +59,16 @@ class Spots(ABC):
             yield spot
             self.run.report("weak spots", len(regions) / count)
 
-    def _overlaps(self, region: IndexArray, listed: list[IndexArray], overlap: float) -> bool:
-        if overlap >= 1:
-            return False
-        is_inside = np.zeros(self.problem.network.node_count, bool)
-        is_inside[region] = True
-        for other in reversed(listed):
-            smaller, larger = sorted((len(region), len(other)))
-            shared = np.count_nonzero(is_inside[other]) if smaller > overlap * larger else 0
-            if shared > overlap * (smaller + larger - shared):
-                return True
+
+def overlaps(region: IndexArray, listed: list[IndexArray], overlap: float, node_count: int) -> bool:
+    """Whether it shares more than `overlap` with another, of the nodes that are in either."""
+    if overlap >= 1:
         return False
+    is_inside = np.zeros(node_count, bool)
+    is_inside[region] = True
+    for other in reversed(listed):
+        smaller, larger = sorted((len(region), len(other)))
+        shared = np.count_nonzero(is_inside[other]) if smaller > overlap * larger else 0
+        if shared > overlap * (smaller + larger - shared):
+            return True
+    return False

@@ -7,14 +7,13 @@ every answer of a shorter one. None depends on the threads either.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.runtime.tasks import Task
-from critedge.core.structures.graph import Graph
 
 Found = TypeVar("Found")
 
@@ -38,7 +37,17 @@ STEPS = (
 _CALL_STEPS = 9000
 
 
-def pass_steps(graph: Graph, passes: int) -> int:
+class Measured(Protocol):
+    """A graph, as far as the work on it is counted."""
+
+    @property
+    def node_count(self) -> int: ...
+
+    @property
+    def size(self) -> int: ...
+
+
+def pass_steps(graph: Measured, passes: int) -> int:
     """The steps to count for a piece of work that reads the graph `passes` times."""
     return passes * graph.size + _CALL_STEPS
 
@@ -51,7 +60,7 @@ def steps_by_size(node_count: int, table: Sequence[tuple[float, float]]) -> int:
 class Strategy(ABC, Generic[Found]):
     """What a search does in each round. It keeps its best answer so far."""
 
-    def __init__(self, graph: Graph, run: Run) -> None:
+    def __init__(self, graph: Any, run: Run) -> None:
         self.graph, self.run, self.counter = graph, run, run.counter()
         self.rounds = 0
 

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from critedge.core.flows.flow import Flow
-from critedge.core.flows.preflow import settle
+from critedge.core.flows.preflow import settle, unsent
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
@@ -56,9 +56,9 @@ class Relaxation:
             )
         flow = Flow(graph.start, graph.head, self.twin, capacity.astype(np.int64), counter)
         np.asarray(flow.excess)[:] = excess
-        labels, excess = settle(flow), np.asarray(flow.excess)
+        labels = settle(flow)
         counter.spend(_FLOW_SETUP_PASSES * graph.size)
-        return Sides.of(graph, labels), int(excess[excess > 0].sum())
+        return Sides.of(graph, labels), unsent(flow)
 
     def bracket(self, counter: StepCounter) -> tuple[float, list[Sides]]:
         """The best price, by Newton's method, and the sides met. It lowers `most_unserved`."""
@@ -70,9 +70,9 @@ class Relaxation:
             if within.unserved >= beyond.unserved:  # the budget does all that can be done
                 break
             price = (beyond.unserved - within.unserved) / (beyond.cut - within.cut)
-            found, unsent = self.solve(price, counter)
+            found, left = self.solve(price, counter)
             crossing = Fraction(price * (1 + _ROUNDING)) * self.problem.reduction.scale * limit
-            self.most_unserved = min(self.most_unserved, math.floor(unsent * self.unit + crossing))
+            self.most_unserved = min(self.most_unserved, math.floor(left * self.unit + crossing))
             met.append(found)
             gain = found.unserved - within.unserved - price * (found.cut - within.cut)
             if gain <= _ROUNDING * beyond.unserved or not within.cut < found.cut < beyond.cut:

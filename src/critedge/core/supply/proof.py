@@ -1,13 +1,17 @@
 """The integer program: a 0/1 variable per node that says it is short, and one per edge."""
 
-import math
-from fractions import Fraction
-
 import numpy as np
 from scipy import sparse
 
 from critedge.core.errors import InputError
-from critedge.core.mip.formulation import SOLVER_ERROR, TIE_BREAK, Program, solve_program
+from critedge.core.mip.formulation import (
+    MOST_DEMAND,
+    SOLVER_ERROR,
+    TIE_BREAK,
+    CutProgram,
+    lack_bound,
+    solve_program,
+)
 from critedge.core.mip.highs import solve_milp
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Answer, Problem
@@ -18,8 +22,6 @@ from critedge.core.supply.search import search_supply
 from critedge.core.supply.sides import Sides
 
 _MOST_EDGES = 200_000
-# HiGHS works to 1e-6 absolutely, so all the demand together is scaled to this at most.
-_MOST_OBJECTIVE = 1e7
 # Shares of the time that is left when each stage begins.
 _SEARCH_SHARE, _BOUND_SHARE = 0.25, 0.25
 
@@ -40,7 +42,7 @@ def prove_supply(problem: Problem, run: Run, bound: int) -> Answer:
     return Answer(problem.edges_between(labels), min(bound, problem.connectivity(labels)))
 
 
-class _SupplyProgram(Program):
+class _SupplyProgram(CutProgram):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, problem.reduction.graph.node_count)
         edges, nodes = len(self.tails), self.graph.node_count
@@ -55,7 +57,7 @@ class _SupplyProgram(Program):
         problem, sides = self.problem, Sides.of(self.graph, known)
         # One step of the objective is one unit where that is exact, or else as fine as can be.
         demand, most = total(problem.reduction.loads[:, 0]), total(np.maximum(self.sizes, 0))
-        step = math.ceil(Fraction(most) / int(_MOST_OBJECTIVE)) or 1
+        step = -(-most // MOST_DEMAND) or 1
         lead = TIE_BREAK * (sides.cut - 0.5) / (problem.limit + 1)
         if step > 1:
             lead = TIE_BREAK + 2 * SOLVER_ERROR
@@ -69,9 +71,7 @@ class _SupplyProgram(Program):
             "constraints": self.rows,
         }
         outcome = solve_milp(arguments, (problem.connectivity(known) - demand) / step + lead, run)
-        bound = 0
-        if outcome.bound > -math.inf:
-            bound = demand + math.ceil(Fraction(outcome.bound - TIE_BREAK - SOLVER_ERROR) * step)
+        bound = 0 if (lack := lack_bound(outcome, step)) is None else demand - lack
         if outcome.values is None:
             return None, bound, outcome.is_finished
         labels = (outcome.values[len(self.tails) :] > 0.5).astype(np.int32)

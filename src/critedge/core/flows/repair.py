@@ -1,0 +1,112 @@
+"""Keep a flow settled while bundles of its arcs are shut, and take that back."""
+
+import cython
+import numpy as np
+from cython.cimports.critedge.core.flows.flow import Flow
+from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD
+from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices, Weight
+
+from critedge.core.flows.preflow import stranded, unsent
+from critedge.core.structures.arrays import IndexArray, Mask
+
+# A long bundle counts the same flow many times over, which must not overflow.
+MOST_CARRIED = cython.declare(Weight, 2**58)
+
+
+class Repair:
+    """Bundle ``i`` is ``arcs[first[i] : first[i + 1]]``.
+
+    Every node that excess can reach `is_stranded`, and perhaps some more. Only from those is it
+    worth looking back for excess, which elsewhere would search the whole graph in vain.
+    """
+
+    def __init__(self, flow: Flow, first: IndexArray, arcs: IndexArray) -> None:
+        self.flow, self.first, self.arcs, self.unsent = flow, first, arcs, unsent(flow)
+        self.moved = np.empty(len(arcs), np.int64)
+        self.is_stranded = stranded(flow).view(np.uint8)
+        self.strand, self.strand_size = np.empty(flow.node_count, np.int32), 0
+
+    def unsent_without(self, bundles: IndexArray) -> int:
+        return self.start_with(bundles)
+
+    def stranded(self) -> Mask:
+        """The nodes that excess reaches, as the last question left the flow."""
+        return stranded(self.flow)
+
+    def start_with(self, bundles: Indices) -> Weight:
+        """Return to the first flow, and shut these bundles. Returns what is then unsent."""
+        amount: Weight = self.unsent
+        index: Index
+        with cython.nogil:
+            self.rewind(0, 0)
+            self.flow.checkpoint()
+            for index in range(bundles.shape[0]):
+                amount += self.shut(bundles[index], 0)
+        return amount
+
+    def rewind(self, checkpoint: Count, strand_size: Index) -> cython.void:
+        self.flow.rewind(checkpoint)
+        while self.strand_size > strand_size:
+            self.strand_size -= 1
+            self.is_stranded[self.strand[self.strand_size]] = False
+
+    def carried(self, bundle: Index) -> Weight:
+        amount: Weight = 0
+        row: Index
+        for row in range(self.first[bundle], self.first[bundle + 1]):
+            net: Weight = self.flow.capacity[self.arcs[row]] - self.flow.residual[self.arcs[row]]
+            amount = min(amount + max(net, 0), MOST_CARRIED)
+        return amount
+
+    def shut(self, bundle: Index, forcing: Weight) -> Weight:
+        """Returns how much more is unsent.
+
+        A lone arc gets `forcing` as more excess at its tail and more room at its head, and that is
+        taken off the result. So cuts that it does not cross count for that much less.
+        """
+        first: Index = self.first[bundle]
+        last: Index = self.first[bundle + 1]
+        forcing *= last - first == 1
+        added: Weight = -forcing
+        row: Index
+        # All are shut before any flow moves, or it would only move onto the next of them.
+        for row in range(first, last):
+            self.moved[row] = self.flow.shut(self.arcs[row]) + forcing
+        # Room comes first, so that the excess finds the nearest detour.
+        for row in range(first, last):
+            added -= self.add_room(self.flow.head[self.arcs[row]], self.moved[row])
+        for row in range(first, last):
+            tail: Index = self.flow.head[self.flow.twin[self.arcs[row]]]
+            added += self.add_excess(tail, self.moved[row])
+        return added
+
+    def add_room(self, node: Index, amount: Weight) -> Weight:
+        """Returns how much of it the excess fills."""
+        filled: Weight = 0
+        self.flow.direction = BACKWARD
+        while filled < amount and self.is_stranded[node]:
+            last: Index = self.flow.search(node, ALL_NODES)
+            self.flow.forget_tree()
+            if last == NONE:
+                break
+            filled += self.flow.absorb(last, amount - filled)
+        self.flow.add_excess(node, filled - amount)
+        return filled
+
+    def add_excess(self, node: Index, amount: Weight) -> Weight:
+        """Returns how much of it stays unsent."""
+        index: Index
+        self.flow.direction = FORWARD
+        while amount:
+            last: Index = self.flow.search(node, ALL_NODES)
+            self.flow.forget_tree()
+            if last == NONE:
+                break
+            amount -= self.flow.absorb(last, amount)
+        for index in range(self.flow.tree_size if amount else 0):
+            if not self.is_stranded[self.flow.tree[index]]:
+                self.is_stranded[self.flow.tree[index]] = True
+                self.strand[self.strand_size] = self.flow.tree[index]
+                self.strand_size += 1
+        self.flow.add_excess(node, amount)
+        return amount
