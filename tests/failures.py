@@ -3,10 +3,14 @@
 import itertools
 import math
 import random
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
 import networkx as nx
+
+#: Every amount in these cases is a whole number of parts this small.
+FINEST = 2**100
 
 
 @dataclass
@@ -42,6 +46,20 @@ class Case:
             options["supply"] = supply | {0: dice.choice([math.inf, 2 * loads[-1]])}
         return cls(graph, dice.choice(budgets), options)
 
+    def with_limits(self, seed, loads=None):
+        """The same network with supply, and with capacities and directions on some edges."""
+        dice, options = random.Random(f"limits {seed}"), dict(self.options)
+        loads = loads or sorted(set(options["node_weight"].values()))
+        supply = {node: dice.choice([0, 0, 0, 2 * loads[-1]]) for node in self.graph}
+        options.setdefault("supply", supply | {0: dice.choice([math.inf, 3 * loads[-1] + 1])})
+        capacities = [None, math.inf, 0, *loads, *loads[-2:], 2 * loads[-1], 3 * loads[-1]]
+        capacities += [loads[-1] / 3, 0.5] if dice.random() < 0.3 and loads[-1] < 2**50 else []
+        one_way, graph = dice.choice([0, 0.2, 0.6]), self.graph.copy()
+        for one, other, values in graph.edges(data=True):
+            values["capacity"] = dice.choice(capacities)
+            values["upstream"] = dice.choice([one, other]) if dice.random() < one_way else None
+        return Case(graph, self.budget, options | {"capacity": "capacity", "upstream": "upstream"})
+
     def costs(self):
         """Everything that can fail, as a kind and a name."""
         options, edges = self.options, self.graph.edges
@@ -76,7 +94,27 @@ class Case:
         values = [self.options[name][node] for node in piece]
         return math.inf if math.inf in values else sum(map(Fraction, values))
 
+    def flow(self, things):
+        """The largest flow from supply to demand, by shortest augmenting paths."""
+        room, lost = defaultdict(lambda: defaultdict(int)), self.lost(things)
+        for node in (node for node in self.graph if ("node", node) not in things):
+            room["in"][node] = exactly(self.options["supply"][node])
+            room[node]["out"] = exactly(self.options["node_weight"][node])
+        for *edge, values in self.graph.edges(keys=True, data=True):
+            for tail, head in () if tuple(edge) in lost else (edge[:2], edge[1::-1]):
+                if values["upstream"] in (None, tail):
+                    room[tail][head] += exactly(values["capacity"])
+        served = 0
+        while path := shortest_path(room):
+            served += (amount := min(room[tail][head] for tail, head in path))
+            for tail, head in path:
+                room[tail][head] -= amount
+                room[head][tail] += amount
+        return Fraction(served, FINEST)
+
     def left(self, things):
+        if "capacity" in self.options:
+            return self.flow(things)
         living = [p for p in self.pieces(things) if not any(("node", n) in things for n in p)]
         if "supply" in self.options:
             return sum(min(self.total("node_weight", p), self.total("supply", p)) for p in living)
@@ -121,6 +159,20 @@ class Case:
             return [[piece for piece, load in pairs if load <= self.total("supply", piece)]]
         sizes = list(zip(loads, map(len, pieces), strict=True))
         return [[p] for p, size in zip(pieces, sizes, strict=True) if size == max(sizes)] or [[]]
+
+
+def exactly(amount):
+    return FINEST**2 if amount in (None, math.inf) else int(Fraction(amount) * FINEST)
+
+
+def shortest_path(room):
+    paths = {"in": []}
+    for tail in (queue := ["in"]):
+        for head, amount in room[tail].items():
+            if amount and head not in paths:
+                paths[head] = [*paths[tail], (tail, head)]
+                queue.append(head)
+    return paths.get("out")
 
 
 def things_of(cut):

@@ -16,7 +16,7 @@ from oracles import from_networkx, path, sparse_network
 import critedge
 
 HUGE = 2**60
-MEASURES = ["pairs", "supply"]
+MEASURES = ["pairs", "supply", "limits"]
 KINDS = ["edges", "nodes", "both", "groups"]
 every_engine = pytest.mark.parametrize(
     ("measure", "kind"), list(itertools.product(MEASURES, KINDS))
@@ -37,6 +37,11 @@ def options_for(graph, measure, kind, dice, loads):
     if measure != "pairs":
         options["supply"] = {node: dice.choice([0, 0, 0, 0, *loads[-2:]]) for node in nodes}
         options["supply"][0] = dice.choice([math.inf, 3 * loads[-1]])
+    if measure == "limits":
+        for one, _, values in graph.edges(data=True):
+            values["capacity"] = dice.choice([None, None, *loads[-2:]])
+            values["upstream"] = dice.choice([None, None, None, one])
+        options |= {"capacity": "capacity", "upstream": "upstream"}
     return options
 
 
@@ -78,7 +83,10 @@ def ranked(case, scale):
     options = dict(case.options)
     for name in {"node_weight", "supply"} & set(options):
         options[name] = {node: scale(value) for node, value in options[name].items()}
-    return replace(case, options=options)
+    graph = case.graph.copy()
+    for *_, values in graph.edges(data=True):
+        values["capacity"] = scale(values.get("capacity"))
+    return replace(case, graph=graph, options=options)
 
 
 def spots_of(case):

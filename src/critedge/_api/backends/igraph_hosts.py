@@ -36,8 +36,9 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         )
     if G.is_directed() and not has_supply(options):
         raise InputError(
-            "the graph is directed, which needs sources or supply; g.as_undirected(combine_edges='max') gives one undirected "
-            "edge for each pair of neighbours, so that a two-way link counts once"
+            "the graph is directed, which needs sources or supply; for pairs, "
+            "g.as_undirected(combine_edges='max') gives one undirected edge for each pair of "
+            "neighbours, so that a two-way link counts once"
         )
     nodes = range(G.vcount())
     ends = np.fromiter(chain.from_iterable(G.get_edgelist()), np.int64, 2 * G.ecount())
@@ -68,8 +69,8 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         find_node=lambda node: position(node.index if isinstance(node, igraph.Vertex) else node),
         supply=_values(G.vs, options.get("supply"), "node", names),
         weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
-        capacities=_values(G.es, options.get("capacity"), "edge"),
-        upstream=_values(G.es, options.get("upstream"), "edge"),
+        capacities=_limits(G.es, options.get("capacity")),
+        upstream=_limits(G.es, options.get("upstream")),
         is_directed=G.is_directed(),
         node_weights=_values(G.vs, options.get("node_weights"), "node", names),
         node_costs=_values(G.vs, options.get("node_cost"), "node", names),
@@ -78,6 +79,12 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         edge_data=edge_data,
         crs=str(G["crs"]) if "crs" in G.attributes() else None,
     )
+
+
+def _limits(edges: Any, values: Any) -> Any:
+    """Unlike a weight, a limit may well be None on every edge."""
+    is_there = isinstance(values, str) and values in edges.attributes()
+    return edges[values] if is_there else _values(edges, values, "edge")
 
 
 def _values(sequence: Any, values: Any, kind: str, names: list[Any] | None = None) -> Any:

@@ -33,8 +33,8 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         )
     if G.is_directed() and not has_supply(options):
         raise nx.NetworkXNotImplemented(
-            "not implemented for directed type without sources or supply; critedge.load(G) joins opposite arcs into links, "
-            "where G.to_undirected() can count a two-way link twice"
+            "not implemented for directed type without sources or supply; critedge.load(G) joins "
+            "opposite arcs into links, where G.to_undirected() can count a two-way link twice"
         )
     nodes = list(G)
     position = {node: index for index, node in enumerate(nodes)}
@@ -52,8 +52,8 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         find_node=position_finder(nodes),
         supply=_node_weights(G, options.get("supply")),
         weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
-        capacities=_weights(edges, options.get("capacity")),
-        upstream=_weights(edges, options.get("upstream")),
+        capacities=_limits(edges, options.get("capacity")),
+        upstream=_limits(edges, options.get("upstream")),
         is_directed=G.is_directed(),
         node_weights=_node_weights(G, options.get("node_weight")),
         node_costs=_node_weights(G, options.get("node_cost")),
@@ -73,6 +73,13 @@ def _weights(edges: Edges, weight: Any) -> list[Any] | None:
     if callable(weight):
         return [weight(edge[0], edge[1], edge[-1]) for edge in edges]
     return _attribute([edge[-1] for edge in edges], weight, "edge")
+
+
+def _limits(edges: Edges, name: Any) -> list[Any] | None:
+    """Unlike a weight, a limit may well be None on every edge."""
+    if name is not None and isinstance(name, Hashable) and any(name in e[-1] for e in edges):
+        return [edge[-1].get(name) for edge in edges]
+    return _weights(edges, name)
 
 
 def _node_weights(G: nx.Graph, weight: Any) -> list[Any] | None:

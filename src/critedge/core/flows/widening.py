@@ -1,8 +1,8 @@
 """Nested regions from one flow at a price.
 
-At a price for the budget, an arc costs the lesser of its capacity and of failing, and the best region
-is a least cut. That region is seldom of the size that the budget buys. So a widening ball of nodes is
-held inside it, or outside, and the best region that goes with each ball is weighed against the budget.
+At a price for the budget, an arc costs the lesser of its capacity and of failing, and the best
+region is a least cut. That is seldom of the size that the budget buys. So a widening ball of nodes
+is held inside it, or outside, and the best region with each ball is weighed against the budget.
 """
 
 import cython

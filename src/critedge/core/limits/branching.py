@@ -1,7 +1,7 @@
 """Branch and bound on one flow, which is repaired after each failure.
 
-A set lacks no more than what is unsent now, plus the flow on the failed arcs that leave it. So to do
-better, a removal must shut a target that carries much. Each branch takes one, the fullest first,
+A set lacks no more than what is unsent now, plus the flow on the failed arcs that leave it. So to
+do better, a removal must shut a target that carries much. Each branch takes one, the fullest first,
 and spares those before it. It may also assume that the arc does leave the set, by forcing flow
 around it. That lowers the bound, and shows the detours, which are what must fail next.
 """
@@ -31,8 +31,10 @@ MOST_FAILURES = 12
 MOST_RECORDS = cython.declare(Count, 50_000)
 MOST_STEPS = cython.declare(Count, 2**62)
 SORTING_STEPS, BRANCH_STEPS = cython.declare(Count, 8), cython.declare(Count, 40)
-# What is sought: the worst removal; all that may be in one piece; or the worst for each target.
-WORST, ALL, NEARBY = cython.declare(Index, 0), cython.declare(Index, 1), cython.declare(Index, 2)
+# What is sought: the worst removal, or all that may be in one piece. The last two look only at
+# detours, for the worst removal or for the worst with each target.
+WORST, ALL = cython.declare(Index, 0), cython.declare(Index, 1)
+DIVES, NEARBY = cython.declare(Index, 2), cython.declare(Index, 3)
 
 Option = cython.struct(flow=Weight, target=Index)
 
@@ -106,6 +108,25 @@ class Branching:
                 self.floor, self.last_step = self.worst_with[target], self.flow.counter.steps + each
                 if self.cost[target] <= room and not self.flow.counter.expired:
                     self.branch(Option(self.plenty, target), 0, self.repair.unsent, room, 0)
+        return Findings(self.records, self.unexplored)
+
+    def dives(self, room: Weight, floor: Weight, each: Count, steps: float) -> Findings:
+        """Ever worse removals of one full target with its own detours, in `each` steps apiece.
+
+        `worst` spends all its steps beneath the fullest targets, and would miss a small pocket.
+        """
+        self.run(DIVES, np.empty(0, np.int32), 0, floor, steps)
+        end: Count = self.last_step
+        index: Index
+        with cython.nogil:
+            for index in range(self.by_flow.shape[0]):
+                option: Option = Option(self.at_root[self.by_flow[index]], self.by_flow[index])
+                needed: Weight = (self.floor - self.repair.unsent) // self.cheapest.shape[0]
+                if option.flow <= needed or self.flow.counter.expired or self.last_step > end:
+                    break
+                self.last_step = self.flow.counter.steps + each
+                if self.cost[option.target] <= room:
+                    self.branch(option, 0, self.repair.unsent, room, 0)
         return Findings(self.records, self.unexplored)
 
     def run(
@@ -188,7 +209,7 @@ class Branching:
                 for row in range(self.arc_first[arc], self.arc_first[arc + 1]):
                     end += self.offer(self.arc_targets[row], room, least, end)
         entry = 0
-        rest: Count = self.by_flow.shape[0] * (self.mode != NEARBY)
+        rest: Count = self.by_flow.shape[0] * (self.mode in (WORST, ALL))
         while entry < rest and self.at_root[self.by_flow[entry]] >= least:
             end += self.offer(self.by_flow[entry], room, least, end)
             entry += 1
@@ -205,7 +226,7 @@ class Branching:
             return False
         self.seen[target] = self.visit
         self.options[slot] = Option(self.repair.carried(target), target)
-        if self.mode == NEARBY:
+        if self.mode in (DIVES, NEARBY):
             least = max(least, self.at_root[target] + 1)
         return self.options[slot].flow >= least
 
@@ -239,7 +260,7 @@ class Branching:
         if self.mode != NEARBY and self.record_count >= MOST_RECORDS:
             self.unexplored, self.last_step = max(self.unexplored, value), 0
             return 0
-        if self.mode == WORST:
+        if self.mode in (WORST, DIVES):
             self.floor = max(self.floor, value - self.slack)
         self.record_count += 1
         with cython.gil:

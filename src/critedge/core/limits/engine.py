@@ -22,8 +22,8 @@ from critedge.core.structures.arrays import IndexArray, indices_of
 
 # So many failures are proven by default, within the larger of these steps and passes.
 _PROVEN, _PROOF_STEPS, _PROOF_PASSES = 3, 4e9, 20_000
-# Up to this many, a proof is tried: for a moment before the search, and for longer on request.
-_HOPEFUL, _TRIAL_STEPS, _CERTIFYING_STEPS, _EXACT_STEPS = 7, 1.5e7, 2e8, 1e9
+# Up to this many, a proof is tried: before the search, after it, and for longer on request.
+_HOPEFUL, _TRIAL_STEPS, _RETRIAL_STEPS, _CERTIFYING_STEPS, _EXACT_STEPS = 7, 1.5e7, 1e8, 4e8, 1e9
 _MOST_RECOUNTS, _MOST_ARCS = 2000, 400_000
 # The share of the time that is left for each stage before the last.
 _STAGE_SHARE = 0.4
@@ -100,8 +100,8 @@ class _Attempt:
         search.improve()
         self.consider(search.best.removed)
         self.raise_bound(self.pricing.most_lack)
-        if 1 < run.effort < math.inf:
-            self.branch(run, steps * run.effort)
+        if is_hopeful and run.effort < math.inf:
+            self.branch(run, max(steps, _RETRIAL_STEPS) * run.effort)
 
     def consider(self, removed: IndexArray) -> None:
         removed = np.union1d(removed, self.targets.gone)

@@ -9,7 +9,7 @@ import numpy as np
 
 from critedge.core.flows.preflow import settle
 from critedge.core.flows.widening import Widening
-from critedge.core.limits.branching import Branching
+from critedge.core.limits.branching import MOST_FAILURES, Branching
 from critedge.core.limits.pieces import Stock
 from critedge.core.limits.pricing import Pricing
 from critedge.core.limits.targets import Targets
@@ -22,14 +22,14 @@ from critedge.core.structures.arrays import IndexArray, Mask, WeightArray, indic
 # Prices are drawn within these factors of the best one: to widen a region, and to narrow one.
 _DEAR, _CHEAP = (1, 4), (0.5, 1)
 # An explorer widens around one centre after another, for this many passes over the network. It
-# leaves a centre once no region there can come within this share of the answer that it started from.
+# leaves a centre once no region there can come within this share of the answer it started from.
 _WIDENING_PASSES, _MOST_CENTRES, _PROMISE = 20, 30, 0.9
 # At most this many failures are chosen anew at a time: by a flow, by packing and by branching.
 _MOST_WIDENED, _MOST_PACKED, _MOST_BRANCHED = 8, 30, 3
 _BRANCHING_PASSES, _FLOW_PASSES, _PACKING_STEPS = 20, 6, 150_000
-_LEADERS = 4
+_DIVE_STEPS, _DIVING_PASSES, _LEADERS = 30_000, 3000, 4
 # A round does more here than in other searches, and more again where nodes are gated.
-_STEP_FACTOR, _GATED_STEP_FACTOR = 2, 5
+_STEP_FACTOR, _GATED_STEP_FACTOR = 3, 8
 # Nodes are held on their side by amounts that add up to this at most.
 _MOST_HELD = 2**60
 
@@ -67,6 +67,8 @@ class Search(Strategy[list[_Idea]]):
         for hint in hints:
             self._climb(self._outcome(np.intersect1d(hint, targets.element)).region)
         self.combine([[_Idea(each, price) for each in bracket for price in (0.0, self.price)]], 0)
+        if targets.most_bought <= MOST_FAILURES and not self.is_settled():
+            self._dive()
 
     @property
     def best(self) -> Outcome:
@@ -166,6 +168,15 @@ class Search(Strategy[list[_Idea]]):
         self.counter.spend(_PACKING_STEPS)
         self._branch(self.leaders[random.integers(len(self.leaders))], random)
         self._branch(self.best, random)
+
+    def _dive(self) -> None:
+        targets, floor = self.targets, self.intact + int(_PROMISE * self.pay * self.limit)
+        flow = targets.spread(self.pay / 2, self.counter)
+        found = Branching(targets, flow, targets.most_bought).dives(
+            self.limit, floor, _DIVE_STEPS, _DIVING_PASSES * targets.size
+        )
+        for _, chosen in found.records[-_LEADERS:]:
+            self._climb(self._outcome(targets.removal(chosen)).region)
 
     def _branch(self, outcome: Outcome, random: np.random.Generator) -> None:
         targets, kept = self.targets, self._most_of(outcome, _MOST_BRANCHED, random)
