@@ -71,7 +71,8 @@ def test_the_search_the_price_and_the_program_hold_without_branching(seeds, monk
         for cut in found, exact:
             assert cut.cost <= case.budget, seed
             assert cut.lower_bound <= optimum <= case.left(things_of(cut)), seed
-        assert case.left(things_of(exact)) == pytest.approx(optimum, rel=1e-6), seed
+        error = case.total("node_weight", case.graph) / 10**6  # HiGHS counts in floats
+        assert case.left(things_of(exact)) <= optimum + error, seed
         misses += case.left(things_of(found)) > optimum * Fraction(1001, 1000)
     assert misses <= len(seeds) // 30
 

@@ -20,6 +20,7 @@ MOST_NEARBY = 3
 _COMPLETE_STEPS, _NEARBY_PASSES, _LEAST_NEARBY_STEPS = 2e8, 4000, 2e8
 # Every spot is considered down to a floor, which halves this often and then drops to no damage.
 _HALVINGS = 10
+_SCORE_ERROR = 1e-10
 
 #: The most that a removal may leave unsent, and its elements.
 Record = tuple[int, IndexArray]
@@ -35,6 +36,7 @@ class LimitSpots(Spots):
         self.intact = (
             targets.measure.demand - problem.network.initial_connectivity
         ) // targets.scale
+        self.served = problem.network.initial_connectivity / targets.scale
         self._steps = min(_COMPLETE_STEPS * run.effort, 1e18) * (
             targets.most_bought <= MOST_FAILURES
         )
@@ -66,18 +68,25 @@ class LimitSpots(Spots):
         network, targets = self.problem.network, self.targets
         records, is_whole = self._all_above(self.intact)
         self.is_complete = is_whole or targets.most_bought > MOST_NEARBY
-        lacks = np.zeros(len(network.weights))
+        losses = np.zeros(len(network.weights))
         for most, removed in records if is_whole else self._searched(records):
             if self.run.expired():
                 self.is_complete = False
                 break
-            if (lacks[removed] < most).any() and self._rough_region(removed) is not None:
-                lack = self.branching.repair.unsent_without(targets.of(removed))
-                lacks[removed] = np.maximum(lacks[removed], lack)
-        served = network.initial_connectivity / targets.scale or 1
+            may_raise = losses[removed].min() * self.served < most - self.intact
+            if may_raise and self._rough_region(removed) is not None:
+                losses[removed] = np.maximum(losses[removed], self._loss(removed))
         scores, (edges, elements) = np.zeros(len(network.tails)), network.exposure
-        np.maximum.at(scores, edges, (lacks[elements] - self.intact) / served)
+        np.maximum.at(scores, edges, losses[elements])
         return scores
+
+    def _loss(self, removed: IndexArray) -> float:
+        """From the flow at hand, unless so little is served that its rounding would show."""
+        network, targets = self.problem.network, self.targets
+        if targets.slack > _SCORE_ERROR * self.served:
+            return 1 - network.connectivity(removed) / network.initial_connectivity
+        lack = self.branching.repair.unsent_without(targets.of(removed))
+        return (lack - self.intact) / self.served
 
     def _descending(self) -> Iterator[Record]:
         """One with no elements only says that no later record is above it."""

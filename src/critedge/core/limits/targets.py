@@ -79,7 +79,7 @@ class Targets:
             np.r_[outlet[heads], outlet[tails[doubled]], gates],
             np.r_[tails, heads[doubled], count + np.arange(len(gates))],
         )
-        room = np.zeros((len(wiring.arcs), 2), limits.dtype)
+        room = np.zeros((len(wiring.arcs), 2), np.result_type(limits, self.balance))
         room[:, 0] = self.measure.plenty
         room[: len(tails) + len(doubled), 0] = np.r_[limits[:, 0], limits[doubled, 1]]
         room[: len(tails), 1] = limits[:, 1] * ~is_doubled
@@ -154,7 +154,8 @@ class Targets:
     def by_distance(self, removed: IndexArray, random: np.random.Generator) -> IndexArray:
         """Some elements, in order of their distance from one of them."""
         wiring, count = self.wiring, self.node_count
-        places = wiring.tail[self.arcs[self.owners.searchsorted(removed)]]
+        # One that shuts nothing has no row, and any place will do for it.
+        places = wiring.tail[self.arcs.take(self.owners.searchsorted(removed), mode="clip")]
         matrix = csr_array((np.ones(len(wiring.head)), wiring.head, wiring.start), (count, count))
         order = breadth_first_order(matrix, random.choice(places), return_predecessors=False)
         rank = np.full(count, count)
