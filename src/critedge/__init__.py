@@ -18,14 +18,27 @@ if _typing.TYPE_CHECKING:
     from critedge import nx as nx
     from critedge import plot as plot
     from critedge import scipy as scipy
-    from critedge.io.loading import load
+    from critedge.io.loading import load, options_for
     from critedge.io.reporting import report
 
-__all__ = ["ConnectivityCurve", "CriticalCut", "Protection", "WeakSpots", "load", "report", "study"]
+__all__ = [
+    "ConnectivityCurve",
+    "CriticalCut",
+    "Protection",
+    "WeakSpots",
+    "load",
+    "options_for",
+    "report",
+    "study",
+]
 
 # Each needs a library of its own, so it is imported when it is first used.
 _SUBMODULES = ("igraph", "nx", "plot", "scipy")
-_FUNCTIONS = {"load": "critedge.io.loading", "report": "critedge.io.reporting"}
+_FUNCTIONS = {
+    "load": "critedge.io.loading",
+    "options_for": "critedge.io.loading",
+    "report": "critedge.io.reporting",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -34,6 +34,12 @@ def has_supply(options: Mapping[str, Any]) -> bool:
     return options.get("sources") is not None or options.get("supply") is not None
 
 
+def unit_of(node_weight: Any, demand_unit: Any) -> str | None:
+    """A graph's unit is that of its attribute ``demand``, and of no other."""
+    is_demand = isinstance(node_weight, str) and node_weight == "demand"
+    return demand_unit if is_demand and isinstance(demand_unit, str) else None
+
+
 def read_groups(groups: Any, attributes: Callable[[], Mapping[Any, Sequence[Any]]]) -> Any:
     """A mapping as it is, or the values of the edge attribute that `groups` names."""
     if groups is None or hasattr(groups, "items"):

@@ -9,6 +9,7 @@ from typing import Any, Generic
 import numpy as np
 
 from critedge._present.facts import Deferred, Edges
+from critedge._present.names import Names
 from critedge._present.results import CriticalCut
 from critedge.core.model.gate import Host
 from critedge.core.model.measure import Shortage, share_lost
@@ -46,11 +47,17 @@ class Describer(Generic[Edges]):
         host, network, measure = self.host, self.network, self.network.measure
         removed, bound, initial = answer.removed, answer.lower_bound, network.initial_connectivity
         parts = _Parts(host.node_array, network, removed)
+        lost, lone = network.lost_edges(removed), removed[removed < network.first_node]
+        nodes = name_nodes(host, network, removed)
+        groups = [network.groups.names[at] for at in network.groups_among(removed).tolist()]
         return CriticalCut(
-            edges=name_edges(host, network, network.lost_edges(removed)),
-            nodes=name_nodes(host, network, removed),
-            groups=[network.groups.names[at] for at in network.groups_among(removed).tolist()],
-            lone_edges=name_edges(host, network, removed[removed < network.first_node]),
+            edges=name_edges(host, network, lost),
+            ids=host.edge_values("id", network.origin[lost].tolist()),
+            nodes=nodes,
+            groups=groups,
+            lone_edges=name_edges(host, network, lone),
+            label=Names(host).in_words(network.origin[lone].tolist(), nodes, groups),
+            unit=host.unit,
             cost=network.cost(removed),
             budget=budget,
             connectivity=measure.amount(left),

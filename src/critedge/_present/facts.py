@@ -52,12 +52,18 @@ class CutFacts(Generic[Edges]):
     short_nodes: list[Any] = None  # type: ignore[assignment]
     bottlenecks: Edges = None  # type: ignore[assignment]
     limits: tuple[str, ...] = ()
+    # These only name things, and backends differ in what they know of that.
+    ids: list[Any] = field(default=None, compare=False)  # type: ignore[assignment]
+    unit: str | None = field(default=None, compare=False)
+    label: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         """What an earlier release did not state follows from the rest."""
         state = vars(self)
         if state["lone_edges"] is None:
             state["lone_edges"] = self.edges
+        if state["ids"] is None:
+            state["ids"] = [None] * len(state["edges"])
         if state["bottlenecks"] is None:
             state["bottlenecks"] = state["edges"][:0]
         if state["short_nodes"] is None:

@@ -6,10 +6,11 @@ from typing import Any
 
 from critedge._present.attributes import id_column, is_blank, plain_name
 from critedge._present.results import CriticalCut, Protection
-from critedge._present.wording import abridged
+from critedge._present.wording import abridged, count_of, in_a_list, noun_for, with_unit
 from critedge.core.model.gate import Host
 
 _NAME_COLUMNS = ("name", "label", "street", "streetname", "ref")
+_MOST_SPELT_OUT = 6
 
 
 class Names:
@@ -50,6 +51,45 @@ class Names:
         links = self._host.positions(cut.lone_edges, "the cut").tolist()
         names = self.nodes_and_groups(cut) + [self.identity(e) or self.ends(e) for e in links]
         return abridged(names, most)
+
+    def in_words(
+        self, links: list[int], nodes: Sequence[Any] = (), groups: Sequence[Any] = ()
+    ) -> str:
+        """Such as "pipes P-1 and P-2 and pump 9". Many are counted, and so are links with no id."""
+        by_kind: dict[str, list[Any]] = {"node": list(nodes), "group": list(groups)}
+        described = zip(
+            *(self._host.edge_values(name, links) for name in ("id", "kind")), strict=True
+        )
+        for identifier, kind in described:
+            kind = kind if isinstance(kind, str) and kind.isalnum() else "link"
+            name = None if is_blank(identifier) else str(identifier).removeprefix(f"{kind} ")
+            by_kind.setdefault(kind, []).append(name)
+        is_many = sum(map(len, by_kind.values())) > _MOST_SPELT_OUT
+        phrases = [
+            count_of(len(names), kind)
+            if is_many or None in names
+            else f"{noun_for(len(names), kind)} {in_a_list(list(map(str, names)))}"
+            for kind, names in by_kind.items()
+            if names
+        ]
+        return in_a_list(phrases)
+
+    def bottlenecks(self, cut: CriticalCut[Any]) -> list[str]:
+        """Each with what limits it, where the host knows."""
+        host, short = self._host, set(cut.short_nodes)
+        named = []
+        for link in host.positions(cut.bottlenecks, "the cut").tolist():
+            leads_back = host.nodes[host.tails[link]] in short and host.back_capacities is not None
+            capacities = host.back_capacities if leads_back else host.capacities
+            capacity = None if capacities is None else capacities[link]
+            if capacity == 0:
+                reason = " (closed)"
+            elif host.upstream is not None and host.upstream[link] in short:
+                reason = " (one-way, outwards)"
+            else:
+                reason = "" if capacity is None else f" (full, at {with_unit(capacity, cut.unit)})"
+            named.append(self.full(link) + reason)
+        return named
 
     @cached_property
     def _link_columns(self) -> tuple[Sequence[Any] | None, Sequence[Any] | None]:

@@ -36,7 +36,9 @@ def _equal_fields(one: Any, other: Any) -> Any:
     """Dataclass equality that also copes with edges held in an array."""
     if type(one) is not type(other):
         return NotImplemented
-    pairs = ((getattr(one, each.name), getattr(other, each.name)) for each in fields(one))
+    pairs = (
+        (getattr(one, each.name), getattr(other, each.name)) for each in fields(one) if each.compare
+    )
     return all(
         np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
     )
@@ -92,6 +94,12 @@ class CriticalCut(CutFacts[Edges]):
         can, which is nothing if it is closed or leads the other way.
     limits : tuple of str
         The limits that were heeded, from ``"capacities"``, ``"one-way"`` and ``"closed"``.
+    ids : list
+        The attribute ``id`` of each of `edges`, which for a model is its own; or None.
+    unit : str or None
+        That of the demand, if the graph states it as ``demand_unit``.
+    label : str
+        What fails, in words.
     """
 
     __module__ = _PUBLIC_MODULE
@@ -233,7 +241,7 @@ class WeakSpots(list[CriticalCut[Edges]]):
         return f"<WeakSpots: {count_of(len(self), 'spot')}{worst}{proof}>"
 
     def _repr_html_(self) -> str:
-        return notebook_html([spots_in_words(len(self), self.complete)], self.to_table())
+        return notebook_html([spots_in_words(self, self.complete)], self.to_table())
 
     def to_table(self) -> dict[str, list[Any]]:
         """Return the list as columns, which ``pandas.DataFrame`` accepts as they are.

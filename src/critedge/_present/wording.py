@@ -25,8 +25,30 @@ def format_share(loss: float) -> str:
     return f"{loss:.1%}" if loss >= 0.1 or not loss else f"{100 * loss:#.3g}%"
 
 
+def format_amount(value: float) -> str:
+    """An amount of demand as an operator would say it: whole, or to three figures."""
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e15 else f"{value:.3g}"
+
+
+def with_unit(value: float, unit: str | None) -> str:
+    return f"{format_amount(value)} {unit}" if unit else format_amount(value)
+
+
+def round_share(loss: float) -> str:
+    """To two figures, but never 100% while something is left."""
+    if 0.995 <= loss < 1:
+        return f"{math.floor(1000 * loss) / 1000:.1%}"
+    return f"{loss:.0%}" if loss >= 0.0995 or not loss else f"{100 * loss:.2g}%"
+
+
+def noun_for(count: int, noun: str) -> str:
+    if count == 1:
+        return noun
+    return f"{noun}es" if noun.endswith(("ch", "s")) else f"{noun}s"
+
+
 def count_of(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun_for(count, noun)}"
 
 
 def most_loss(cut: CutFacts[Any]) -> float:
@@ -80,11 +102,15 @@ def what_is_protected(edges: Sized, nodes: Sized) -> str:
 
 
 def cut_in_words(cut: CutFacts[Any]) -> list[str]:
-    lines = [
-        f"Removing {what_fails(cut)} (cost {format_number(cut.cost)},"
-        f" budget {format_number(cut.budget)}) {damage_in_words(cut)}.",
-        what_is_left(cut),
-    ]
+    cost, budget = format_number(cut.cost), format_number(cut.budget)
+    if cut.measure == "pairs":
+        lines = [
+            f"Removing {what_fails(cut)} (cost {cost}, budget {budget}) {damage_in_words(cut)}."
+        ]
+    else:
+        spending = "" if cost == budget else f" That takes {cost} of a budget of {budget}."
+        lines = [failure_in_words(cut) + spending]
+    lines.append(what_is_left(cut))
     if cut.optimal:
         lines.append("This is optimal: no removal within the budget loses more.")
     elif cut.lower_bound is not None:
@@ -92,11 +118,22 @@ def cut_in_words(cut: CutFacts[Any]) -> list[str]:
     return lines + model_of_proofs([cut])
 
 
+def failure_in_words(cut: CutFacts[Any]) -> str:
+    if not (len(cut.edges) or cut.nodes):
+        return "No failure was found that does any damage."
+    return f"Losing {cut.label or what_fails(cut, 'link')} {damage_in_words(cut)}."
+
+
 def damage_in_words(cut: CutFacts[Any]) -> str:
     if cut.measure == "pairs":
         return f"loses {cut.loss:.1%} of the connectivity"
-    lost, initial = cut.initial_connectivity - cut.connectivity, cut.initial_connectivity
-    return f"cuts off {format_number(lost)} of {format_number(initial)} demand ({cut.loss:.1%})"
+    lost = cut.initial_connectivity - cut.connectivity
+    return f"cuts off {part_of_demand(lost, cut.initial_connectivity, cut.unit)}"
+
+
+def part_of_demand(lost: float, whole: float, unit: str | None) -> str:
+    demand = with_unit(whole, unit) if unit else f"a demand of {format_amount(whole)}"
+    return f"{format_amount(lost)} of {demand} ({round_share(lost / whole if whole else 0)})"
 
 
 def what_is_left(cut: CutFacts[Any]) -> str:
@@ -105,19 +142,20 @@ def what_is_left(cut: CutFacts[Any]) -> str:
             f"{format_number(cut.connectivity)} of {format_number(cut.initial_connectivity)}"
             f" ordered pairs stay connected, in {count_of(len(cut.components), 'component')}."
         )
-    if len(cut.bottlenecks):
-        lack = format_number(sum(cut.shortfalls))
-        return (
-            f"A set of {count_of(len(cut.short_nodes), 'node')} is short by {lack}, "
-            f"behind {count_of(len(cut.bottlenecks), 'bottleneck')}."
-        )
-    rows = zip(cut.shortfalls, map(len, cut.components), strict=True)
-    short = sorted((row for row in rows if row[0]), reverse=True)
-    shown = [f"{count_of(n, 'node')} by {format_number(x)}" for x, n in short[:_MOST_SHORTFALLS]]
-    if len(short) > len(shown):
-        shown.append(f"and {len(short) - len(shown):,} more")
-    subject = f"{count_of(len(short), 'component')} {'is' if len(short) == 1 else 'are'} short"
-    return f"{subject}: {', '.join(shown)}." if short else f"{subject}."
+    if not cut.short_nodes:
+        return "All demand is still served."
+    short = set(cut.short_nodes)
+    rows = zip(cut.shortfalls, cut.components, strict=True)
+    areas = sorted(((lack, len(nodes & short)) for lack, nodes in rows if lack), reverse=True)
+    shown = [f"{count_of(n, 'node')} by {with_unit(lack, cut.unit)}" for lack, n in areas]
+    if len(areas) == 1:
+        lack, size = with_unit(areas[0][0], cut.unit), count_of(areas[0][1], "node")
+        sentence = f"An area of {size} goes short by {lack}."
+    else:
+        sentence = f"{len(areas):,} areas go short: {abridged(shown, _MOST_SHORTFALLS)}."
+    if count := len(cut.bottlenecks):
+        sentence += f" No more can come in over {count_of(count, 'bottleneck')}."
+    return sentence
 
 
 def loss_and_proof(cut: CutFacts[Any]) -> str:
@@ -126,9 +164,10 @@ def loss_and_proof(cut: CutFacts[Any]) -> str:
     return f"{cut.loss:.1%} ({'optimal' if cut.optimal else f'at most {most_loss(cut):.1%}'})"
 
 
-def spots_in_words(count: int, is_complete: bool) -> str:
+def spots_in_words(spots: Sequence[CutFacts[Any]], is_complete: bool) -> str:
     proof = "is proven complete" if is_complete else "comes from a search, and may miss some"
-    return f"{count_of(count, 'weak spot')}, worst first. The list {proof}."
+    model = f" It {model_in_words(spots[0])}." if spots else ""
+    return f"{count_of(len(spots), 'weak spot')}, worst first. The list {proof}.{model}"
 
 
 def html_cells(values: Iterable[Any], tag: str = "td") -> str:

@@ -55,6 +55,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--sources", nargs="+", action="extend", metavar="NODE", help="nodes with unlimited supply")
     add("--supply", metavar="NAME", help="the node attribute of capacity")
 
+    add = parser.add_argument_group(
+        "limits on links: a model's own are heeded unasked"
+    ).add_argument
+    add("--no-limits", action="store_true", help="let every link carry any amount either way")
+    add("--capacity", metavar="NAME", help="the link attribute of the most that it carries")
+    add("--upstream", metavar="NAME", help="the link attribute of a one-way link's first node")
+    add("--standby", action="store_true", help="closed pipes and open ties can come into use")
+    add("--hours", type=float, metavar="H", help="how long tanks must last; default: no end")
+
     add = parser.add_argument_group("what fails").add_argument
     add("--fail", choices=FAILURES, default="edges", help="default: edges")
     add("--node-cost", metavar="NAME", help="the node attribute of what it takes to fail; 1 each")
@@ -95,6 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON in place of the summary")
     add("--output", type=Path, metavar="FILE", help="save the links: .csv, .geojson or .gpkg")
     add("--output-nodes", type=Path, metavar="FILE", help="save the nodes that are cut off")
+    add("--output-bottlenecks", type=Path, metavar="FILE", help="save the links that run full")
     add("--report", type=Path, metavar="HTML", help="save a page with the answer and a map")
     add("--plot", type=Path, metavar="IMAGE", help="save a picture: .png, .svg or .pdf")
     return parser
@@ -115,6 +125,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error(f"{' and '.join(further)} are different questions; ask one at a time")
     if args.pairs and (args.sources or args.supply):
         parser.error("--pairs and supply are different measures; give one of them")
+    if (args.capacity or args.upstream) and (args.no_limits or args.pairs):
+        parser.error(
+            "--capacity and --upstream are limits on supply; leave out --no-limits and --pairs"
+        )
     if args.overlap is not None and args.list is None:
         parser.error("--overlap goes with --list")
     has_method = args.certify or args.method not in (None, "auto")
@@ -124,6 +138,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--rank gives a table, for --output; for a picture or nodes, use --list")
     if curve is not None and args.output_nodes:
         parser.error("--output-nodes saves what one failure cuts off; use it with --budget")
+    if args.output_bottlenecks and (args.rank or curve is not None):
+        parser.error("--output-bottlenecks saves those of one failure, or of a --list")
     if (args.source is None) != (args.target is None) or (
         args.source and args.source == args.target
     ):

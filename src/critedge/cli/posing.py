@@ -1,15 +1,16 @@
 """What counts and what fails, from the flags and from what the file offers; and how to say so."""
 
 import argparse
+import math
 from dataclasses import replace
 from typing import Any
 
 from critedge._present.attributes import is_blank, is_id_name
-from critedge._present.wording import count_of
+from critedge._present.wording import count_of, in_a_list
 from critedge.core.model.failures import members_by_name
 from critedge.core.model.gate import Host
 from critedge.io.dataset import Dataset, split_names
-from critedge.io.document import find_name
+from critedge.io.document import LIMITS
 from critedge.io.numerals import is_number
 
 _SAMPLE_ROWS = 1000
@@ -17,16 +18,14 @@ _SAMPLE_ROWS = 1000
 
 def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], dict[str, Any], str]:
     """The graph, the options that name parts of it, and lines that say what is counted."""
-    document, demand, supply = dataset.document, args.node_weight, args.supply
-    if not args.pairs:
-        # Only a model or a table of nodes is sure to mean demand and supply by those names.
-        offered = {*document.node_numerals, *(("demand", "supply") if document.has_supply else ())}
-        demand = demand or find_name(offered, "demand")
-        supply = supply or (None if args.sources else find_name(offered, "supply"))
+    offered = {} if args.pairs else dataset.offered()
+    demand = args.node_weight or offered.get("node_weight")
+    supply = args.supply or (None if args.sources else offered.get("supply"))
     host = replace(
         dataset.host(demand, supply),
         node_costs=dataset.node_numbers(args.node_cost, blank=None) if args.node_cost else None,
         groups=dataset.groups(args.groups) if args.groups else None,
+        **_limits(dataset, args, {} if args.no_limits else offered, demand),
     )
     options = {
         "fail": args.fail,
@@ -46,13 +45,45 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
     if supply or args.sources:
         origins = [repr(supply)] if supply else []
         origins += [count_of(len(options["sources"]), "source")] if args.sources else []
-        unit = f" in {document.demand_unit}" if document.demand_unit and demand == "demand" else ""
+        unit = f" in {host.unit}" if host.unit else ""
         needs = repr(demand) + unit if demand else "a demand of 1 per node"
         hint = "" if args.sources else " (--pairs counts pairs)"
         lines.append(f"Measuring lost supply: {needs}, served by {' and '.join(origins)}{hint}")
+        lines += _limits_in_words(host, args, offered)
     elif demand and not args.node_weight:
         lines.append(f"Counting pairs, weighted by {demand!r} (--pairs counts each as 1)")
     return host, options, "\n".join(lines)
+
+
+def _limits(
+    dataset: Dataset, args: argparse.Namespace, offered: dict[str, str], demand: str | None
+) -> dict[str, Any]:
+    limits: dict[str, Any] = {}
+    if name := args.upstream or offered.get("upstream"):
+        limits["upstream"] = dataset.upstream(name)
+    if name := args.capacity or offered.get("capacity"):
+        forth, back = dataset.capacities(name)
+        # A model's ratings are in the unit of its own demand, but 0 is 0 in any.
+        if not args.capacity and demand != offered["node_weight"]:
+            forth = back = [0 if capacity == 0 else None for capacity in forth]
+        limits |= {"capacities": forth, "back_capacities": None if back == forth else back}
+    return limits
+
+
+def _limits_in_words(
+    host: Host[Any], args: argparse.Namespace, offered: dict[str, str]
+) -> list[str]:
+    if args.no_limits and offered.keys() & LIMITS:
+        return ["Leaving out the model's limits, so that every link carries any amount either way"]
+    capacities = [each for each in host.capacities or () if each not in (None, math.inf)]
+    counts = {
+        "with a capacity": len(capacities) - capacities.count(0),
+        "one-way": sum(node is not None for node in host.upstream or ()),
+        "closed": capacities.count(0),
+    }
+    named = [f"{count_of(count, 'link')} {kind}" for kind, count in counts.items() if count]
+    hint = "" if args.capacity or args.upstream else " (--no-limits leaves them out)"
+    return [f"Heeding limits: {in_a_list(named)}{hint}"] if named else []
 
 
 def _overview(host: Host[Any], dataset: Dataset) -> str:
@@ -68,7 +99,7 @@ def _weighing(dataset: Dataset) -> str:
     numeric = []
     for name, values in dataset.document.edge_columns.items():
         sample = [value for value in values[:_SAMPLE_ROWS] if not is_blank(value)]
-        if sample and all(map(is_number, sample)) and not is_id_name(name):
+        if sample and all(map(is_number, sample)) and not is_id_name(name) and name != "upstream":
             numeric.append(repr(name))
     is_helpful = numeric and not dataset.options.unweighted
     return "each of weight 1" + (

@@ -14,7 +14,7 @@ from critedge.core.model.gate import Host
 from critedge.io.writers.csv import as_csv
 from critedge.io.writers.files import check_destinations, check_page_name, layer_writer, write_all
 from critedge.io.writers.html.assembly import as_html
-from critedge.io.writers.layer import has_places, link_layer, node_layer
+from critedge.io.writers.layer import bottleneck_layer, has_places, link_layer, node_layer
 
 _PANEL_INCHES, _PICTURE_DPI = (8, 7), 150
 # The reader of a report has no use for a hint at a flag.
@@ -24,9 +24,9 @@ _HINT = re.compile(r" \(--[^)]*\)|; see --.*")
 class Saving:
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        paths = args.output, args.output_nodes, args.plot, args.report
+        paths = args.output, args.output_nodes, args.output_bottlenecks, args.plot, args.report
         check_destinations([path for path in paths if path], [args.file, args.nodes])
-        self._writers = {path: layer_writer(path) for path in paths[:2] if path}
+        self._writers = {path: layer_writer(path) for path in paths[:3] if path}
         self._maps = [path for path, writer in self._writers.items() if writer is not as_csv]
         if self._maps and args.budget is None and args.loss is None:
             raise InputError(f"a curve is a table, and {self._maps[0]} a map; end it in .csv")
@@ -47,7 +47,11 @@ class Saving:
 
     def save(self, host: Host[Any], outcome: Any, answers: list[Any], notes: Sequence[str]) -> None:
         args, files = self._args, {}
-        for path, layer in (args.output, link_layer), (args.output_nodes, node_layer):
+        for path, layer in (
+            (args.output, link_layer),
+            (args.output_nodes, node_layer),
+            (args.output_bottlenecks, bottleneck_layer),
+        ):
             if path:
                 files[path] = self._writers[path](layer(host, outcome))
         if args.plot:

@@ -10,7 +10,7 @@ class InputError(ValueError):
     """A graph, budget or option that cannot be used as given."""
 
 
-def require(module: str, extra: str) -> ModuleType:
+def require(module: str, extra: str, distribution: str | None = None) -> ModuleType:
     """Import an optional dependency, or say which extra provides it."""
     try:
         return importlib.import_module(module)
@@ -19,7 +19,7 @@ def require(module: str, extra: str) -> ModuleType:
         if error.name != package:
             raise
         raise ModuleNotFoundError(
-            f"this needs {package}, which is not installed: "
+            f"this needs {distribution or package}, which is not installed: "
             f"install it, or critedge with its extra, critedge[{extra}]",
             name=package,
         ) from None

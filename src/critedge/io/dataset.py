@@ -16,7 +16,7 @@ from critedge._present.attributes import id_column, is_blank
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
 from critedge.io.arcs import join_opposite_arcs
-from critedge.io.document import Document, ReadOptions, check_size, find_name
+from critedge.io.document import LIMITS, Document, ReadOptions, check_size, find_name
 from critedge.io.formats import read_document
 from critedge.io.node_table import add_node_table
 from critedge.io.numerals import Numerals, as_text, parse_flag
@@ -43,6 +43,7 @@ class Dataset:
 
     def __init__(self, document: Document, options: ReadOptions) -> None:
         check_size(len(document.nodes), len(document.tails), is_stated=False)
+        _check_model_options(document, options)
         document.pad_columns()
         self.document, self.options, self.names = document, options, _node_names(document)
         self.numerals = Numerals(options.decimal, document.delimiter)
@@ -77,8 +78,52 @@ class Dataset:
             supply=None if supply is None else self.node_numbers(supply),
             node_data=lambda: self.node_columns,
             edge_data=lambda: self.edge_columns,
+            edge_values=self._edge_values,
             crs=document.crs,
+            unit=document.demand_unit if node_weight == "demand" else None,
         )
+
+    def offered(self) -> dict[str, str]:
+        """The options that the file answers by itself, each with its column.
+
+        Only a model or a table of nodes is sure to mean demand and supply by those names, and only
+        a model's capacities are sure to be in the unit of its demand.
+        """
+        document = self.document
+        sure = {*document.node_numerals, *(("demand", "supply") if document.has_supply else ())}
+        found = {"node_weight": find_name(sure, "demand"), "supply": find_name(sure, "supply")}
+        found |= {
+            name: name for name in LIMITS if document.has_supply and name in document.edge_columns
+        }
+        return {option: column for option, column in found.items() if column}
+
+    def capacities(self, wanted: str) -> tuple[list[Any], list[Any]]:
+        """Each link's limit from its tail, and back. Joined arcs keep one each."""
+        columns = self.document.edge_columns
+        name = _required_column(columns, wanted, "edge")
+        values = self.numerals.parse(columns[name], self._describe_edge, name)
+        return [values[e] for e in self.kept.tolist()], [values[e] for e in self.twins.tolist()]
+
+    def upstream(self, wanted: str) -> list[Any]:
+        """A column of ends may be named too. Arcs that were joined make a link two-way."""
+        document, columns = self.document, self.document.edge_columns
+        sides = document.tails, document.heads
+        ends = dict(zip(document.end_columns or ("source", "target"), sides, strict=True))
+        if not find_name(columns, wanted) and (side := find_name(ends, wanted)):
+            nodes = [self.names[node] for node in ends[side]]
+        else:
+            cells = columns[_required_column(columns, wanted, "edge")]
+            nodes = [as_text(cell).strip() or None for cell in cells]
+        links = zip(self.kept.tolist(), self.twins.tolist(), strict=True)
+        return [nodes[one] if nodes[one] == nodes[twin] else None for one, twin in links]
+
+    @cached_property
+    def id_column(self) -> str | None:
+        return id_column(self.document.edge_columns)
+
+    def _edge_values(self, name: str, links: Sequence[int]) -> list[Any]:
+        column = self.document.edge_columns.get(self.id_column if name == "id" else name)
+        return [None if column is None else column[self.kept[link]] for link in links]
 
     @cached_property
     def _by_identifier(self) -> dict[Any, Any]:
@@ -124,7 +169,7 @@ class Dataset:
             if None in flags:
                 odd = columns[name][flags.index(None)]
                 raise InputError(f"the column {name!r} holds {odd!r}; use yes or no, or 1 or 0")
-        elif (name := id_column(columns)) is None:
+        elif (name := self.id_column) is None:
             raise InputError(
                 f"{given[0]!r} is no column, and the links have no ids; name a column of yes or no "
                 f"from: {', '.join(map(repr, columns)) or 'none'}"
@@ -163,6 +208,17 @@ class Dataset:
                     "more; pass --unweighted to ignore them"
                 )
         return weights
+
+
+def _check_model_options(document: Document, options: ReadOptions) -> None:
+    if options.standby and not document.has_supply:
+        raise InputError(
+            "--standby is about a water or power model, and this is none; leave it out"
+        )
+    if options.hours is not None and document.demand_unit in (None, "MW"):
+        raise InputError(
+            "--hours is about the tanks of a water model, and this is none; leave it out"
+        )
 
 
 def split_names(given: Sequence[str], is_known: Any) -> list[str]:

@@ -1,14 +1,18 @@
 """A network as a file states it, before weights are chosen and opposite arcs are joined."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from critedge.core.errors import InputError
+from critedge.core.model.budget import is_amount
+from critedge.io.models.physics import NoPhysics, Physics
 from critedge.io.numerals import Numerals
 
 MOST_NODES, MOST_EDGES = 10_000_000, 20_000_000
+LIMITS = ("capacity", "upstream")
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,14 @@ class ReadOptions:
     tolerance: float | None = None
     #: A table of nodes.
     nodes: Path | None = None
+    #: Whether a model's closed pipes and open ties can be brought into use.
+    standby: bool = False
+    #: How long a water model's tanks must last.
+    hours: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.hours is not None and not (is_amount(self.hours) and 0 < self.hours < math.inf):
+            raise InputError(f"--hours is {self.hours!r}; it must be a number above 0, such as 24")
 
 
 @dataclass
@@ -47,6 +59,8 @@ class Document:
     edge_columns: dict[str, Any] = field(default_factory=dict)
     #: The column that holds the weights unless the user names another.
     weight_column: str = "weight"
+    #: The columns that held the tails and the heads, if any did.
+    end_columns: tuple[str, ...] = ()
     #: What parts the fields of a table, which hints at how it writes numbers.
     delimiter: str | None = None
     #: How numbers are written in the columns that came from a table of nodes.
@@ -56,6 +70,7 @@ class Document:
     #: Whether this is a model of a utility, with the node columns ``demand`` and ``supply``.
     has_supply: bool = False
     demand_unit: str | None = None
+    physics: Physics = field(default_factory=NoPhysics)
     crs: str | None = None
     #: The attributes of the graph as a whole.
     facts: dict[Any, Any] = field(default_factory=dict)
@@ -88,6 +103,12 @@ class Document:
         self.tails.append(self.nodes[tail])
         self.heads.append(self.nodes[head])
         self.directed.append(directed)
+
+    def set_limits(self, capacities: list[float | None], upstream: list[Any]) -> None:
+        """A model's limits are the columns of those names, where it has any."""
+        for name, values in zip(LIMITS, (capacities, upstream), strict=True):
+            if any(value is not None for value in values):
+                self.edge_columns[name] = values
 
     def pad_columns(self) -> None:
         for columns, rows in (self.node_columns, self.nodes), (self.edge_columns, self.tails):

@@ -3,19 +3,22 @@
 import re
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
+from critedge.io.models.epanet import read_epanet
+from critedge.io.models.matpower import read_matpower
+from critedge.io.models.pandapower_files import read_pandapower_json
+from critedge.io.models.powsybl import ENDINGS, read_exchange_archive, read_exchange_text
 from critedge.io.readers.dimacs import read_dimacs
-from critedge.io.readers.epanet import read_epanet
 from critedge.io.readers.excel import read_excel
 from critedge.io.readers.geojson import read_geojson
 from critedge.io.readers.gexf import read_gexf
 from critedge.io.readers.gml import read_gml
 from critedge.io.readers.graphml import read_graphml
 from critedge.io.readers.layers import read_layer
-from critedge.io.readers.matpower import read_matpower
 from critedge.io.readers.matrix_market import read_matrix_market
 from critedge.io.readers.metis import read_metis
 from critedge.io.readers.node_link import read_node_link
@@ -28,6 +31,8 @@ _TEXT_READERS: dict[str, Callable[[str, ReadOptions], Document]] = {
     "table": read_table,
     "epanet": read_epanet,
     "matpower": read_matpower,
+    "pandapower": read_pandapower_json,
+    **{kind: partial(read_exchange_text, kind) for kind in ENDINGS},
     "geojson": read_geojson,
     "graphml": read_graphml,
     "gexf": read_gexf,
@@ -42,6 +47,7 @@ _TEXT_READERS: dict[str, Callable[[str, ReadOptions], Document]] = {
 _FILE_READERS: dict[str, Callable[[Path, ReadOptions], Document]] = {
     "excel": read_excel,
     "gis": read_layer,
+    "archive": read_exchange_archive,
 }
 FORMATS = (*_TEXT_READERS, *_FILE_READERS)
 
@@ -50,7 +56,12 @@ _SIGNATURES = {
     "graphml": r"\A\s*<(?s:.*?)(?<=[<:])graphml[\s>]",
     "gexf": r"\A\s*<(?s:.*?)(?<=[<:])gexf[\s>]",
     "mtx": r"\A\s*%%?MatrixMarket",
+    "xiidm": r"\A\s*<(?s:.*?)(itesla_project\.eu|powsybl\.org)/schema/iidm",
+    "cgmes": r"\A\s*<(?s:.*?)iec\.ch/(TC57/\S*CIM-schema-cim|CIM100)",
+    "pandapower": r'\A\s*\{(?s:.*?)"_class"\s*:\s*"pandapowerNet"',
     "geojson": r'\A\s*\{(?s:.*?)("type"\s*:\s*"Feature(Collection)?"|"features"\s*:\s*\[\s*\{)',
+    "psse": r'END OF (BUS|SYSTEM-WIDE) DATA|\A.*/\s*PSS.{0,4}E\b|\A\s*\{(?s:.{0,500}?)"caseid"',
+    "ucte": r"\A\s*##C(?s:.*?)^##N\s*^##Z",
     "json": r'\A\s*\{\s*"',
     "pajek": r"^[ \t]*\*vertices\s",
     "gml": r"^[ \t]*graph\s*\[",
@@ -64,6 +75,9 @@ _SUFFIXES = {f".{name}": name for name in _SIGNATURES} | {
     ".metis": "metis",
     ".inp": "epanet",
     ".m": "matpower",
+    **dict.fromkeys((".raw", ".rawx"), "psse"),
+    **dict.fromkeys((".uct", ".ucte"), "ucte"),
+    ".iidm": "xiidm",
 }
 _NETWORKX = "read it with networkx.{} and save it as GraphML"
 # Formats that could pass for a table: each one's name, extension, signature and remedy.
@@ -93,18 +107,6 @@ _UNREAD = (
         ".adjlist .adj",
         r"\A#.*\n# GMT \w{3} \w{3} ",
         _NETWORKX.format("read_adjlist"),
-    ),
-    (
-        "a PSS/E case",
-        ".raw",
-        r"END OF (BUS|SYSTEM-WIDE) DATA|\A.*/\s*PSS.{0,4}E\b",
-        "convert it with MATPOWER's psse2mpc and savecase",
-    ),
-    (
-        "a pandapower net",
-        "",
-        r'"_class"\s*:\s*"pandapowerNet"',
-        "give pandapower.from_json(path) to critedge.load",
     ),
     ("an SWMM model", "", r"^[ \t]*\[(conduits|subcatchments)\]", "export its conduits as a table"),
     (
@@ -136,7 +138,10 @@ def read_document(path: Path, options: ReadOptions) -> Document:
         raise InputError(
             f"the format {options.format!r} is unknown; use one of {', '.join(FORMATS)}"
         )
-    if (name := options.format or binary_format(path)) in _FILE_READERS:
+    name = options.format or binary_format(path)
+    if name in ENDINGS and binary_format(path) == "archive":
+        name = "archive"
+    if name in _FILE_READERS:
         return _FILE_READERS[name](path, options)
     text, notices = read_text(path, options.encoding)
     document = _TEXT_READERS[name or _text_format(path, text)](text, options)
@@ -154,7 +159,7 @@ def binary_format(path: Path) -> str | None:
             names = [name.lower() for name in archive.namelist()]
         if any(name.endswith(".shp") for name in names):
             return "gis"
-        return "excel" if any(n.startswith(("xl/", "content.xml")) for n in names) else None
+        return "excel" if any(n.startswith(("xl/", "content.xml")) for n in names) else "archive"
     return next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None)
 
 
@@ -166,7 +171,16 @@ def _text_format(path: Path, text: str) -> str:
     found = next((name for name, signature in _SIGNATURES.items() if shows(signature)), None)
     for name, suffixes, signature, remedy in _UNREAD:
         # A label or a comment in these formats could look like anything.
-        if found in ("graphml", "gexf", "mtx", "geojson", "pajek", "matpower"):
+        if found in (
+            "graphml",
+            "gexf",
+            "mtx",
+            "geojson",
+            "pajek",
+            "matpower",
+            "pandapower",
+            *ENDINGS,
+        ):
             break
         if shows(signature) or (not found and suffix in suffixes.split()):
             raise InputError(

@@ -8,7 +8,7 @@ from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals
-from critedge.io.readers.excel import read_sheet
+from critedge.io.readers.excel import choose_sheet, read_sheets
 from critedge.io.readers.header import check_widths, take_header, without_margins
 from critedge.io.readers.rows import split_rows
 from critedge.io.readers.table import unified_names
@@ -21,7 +21,7 @@ _CONTENT_NAMES = {"demand", "supply", "x", "lat", "latitude", "xcoord"}
 def add_node_table(document: Document, names: list[str], path: Path, options: ReadOptions) -> None:
     """`names` are what the nodes are called, which a row may give in place of an identifier."""
     if binary_format(path) == "excel":
-        grid, notices = read_sheet(path, None, _names_content)
+        grid, notices = choose_sheet(read_sheets(path), None, _names_content)
     else:
         text, notices = read_text(path, options.encoding)
         grid = split_rows(text)

@@ -18,6 +18,7 @@ _FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x"), True) | dict.
 )
 # Past this, a whole number would be treated as a float anyway.
 _MOST_DIGITS = 30
+_FIGURES = 12
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -127,3 +128,8 @@ def _decimal_mark(texts: set[str], delimiter: str | None) -> str:
         f"the weight {undecided[0]!r} could have a decimal mark or a thousands separator; "
         "pass --decimal . or --decimal ,"
     )
+
+
+def rounded(value: float) -> float:
+    """To as many figures as undo the rounding of a conversion between units."""
+    return float(f"{value:.{_FIGURES}g}")

@@ -2,9 +2,11 @@
 
 import codecs
 import gzip
+import io
 import json
 import re
 import unicodedata
+import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
@@ -26,6 +28,8 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE_BYTES = 4096
 _DOS_END = "\x1a"
+# EPANET reads nothing after its last heading, where some programs leave zeros.
+_PADDING = re.compile(r"(?is)(?<=\n\[END\]).*")
 
 
 def read_text(path: Path, encoding: str | None) -> tuple[str, list[str]]:
@@ -46,7 +50,7 @@ def read_text(path: Path, encoding: str | None) -> tuple[str, list[str]]:
             ) from None
         text = _STRAY_BYTES.sub(_as_windows_1252, data.decode("utf-8", "surrogateescape"))
         notices.append("not UTF-8, so read as Windows-1252; if names look wrong, pass --encoding")
-    if "\0" in text:
+    if "\0" in text and "\0" in (text := _PADDING.sub("\n", text)):
         raise InputError("it is not a text file; export it as CSV, GraphML or another known format")
     text = text.lstrip("\ufeff").rstrip(_DOS_END).replace("\r\n", "\n").replace("\r", "\n")
     return composed(text), notices
@@ -86,6 +90,35 @@ def read_bytes(path: Path) -> bytes:
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"its gzip data is damaged ({error}); copy it again") from None
     return b"".join(chunks)
+
+
+def check_unpacked_size(content: bytes, room: int | None = None) -> int:
+    """What a zip archive unpacks to, if it is one, and that fits."""
+    try:
+        size = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    except zipfile.BadZipFile:
+        return 0
+    if size > (MOST_BYTES if room is None else room):
+        raise InputError(f"it unpacks to over {MOST_BYTES:,} bytes; load it from Python")
+    return size
+
+
+def read_archive(path: Path) -> dict[str, bytes]:
+    """The files in a zip archive, and in the archives that it holds, within one limit."""
+    members, room = {}, MOST_BYTES
+    archives = [("", read_bytes(path))]
+    try:
+        for outer, content in archives:
+            room -= check_unpacked_size(content, room)
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            for entry in archive.infolist():
+                if not outer and entry.filename.lower().endswith(".zip"):
+                    archives.append((f"{entry.filename}/", archive.read(entry)))
+                elif not (entry.is_dir() or entry.filename.startswith("__MACOSX")):
+                    members[outer + entry.filename] = archive.read(entry)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"its zip data is damaged or locked ({error}); copy it again") from None
+    return members
 
 
 def _evident_encoding(data: bytes) -> str | None:

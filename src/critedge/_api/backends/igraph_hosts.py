@@ -15,6 +15,7 @@ from critedge._api.adapting import (
     node_finder,
     position_finder,
     read_groups,
+    unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
@@ -78,6 +79,12 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         node_data=lambda: {name: G.vs[name] for name in G.vs.attributes()},
         edge_data=edge_data,
         crs=str(G["crs"]) if "crs" in G.attributes() else None,
+        edge_values=lambda name, chosen: (
+            G.es.select(chosen)[name] if name in G.es.attributes() else [None] * len(chosen)
+        ),
+        unit=unit_of(
+            options.get("node_weights"), "demand_unit" in G.attributes() and G["demand_unit"]
+        ),
     )
 
 

@@ -12,6 +12,7 @@ from critedge._api.adapting import (
     in_order,
     position_finder,
     read_groups,
+    unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
@@ -60,7 +61,9 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         groups=read_groups(options.get("groups"), lambda: _columns([edge[-1] for edge in edges])),
         node_data=lambda: _columns(list(G.nodes.values())),
         edge_data=lambda: _columns([edge[-1] for edge in edges]),
+        edge_values=lambda name, chosen: [edges[index][-1].get(name) for index in chosen],
         crs=str(G.graph.get("crs") or "") or None,
+        unit=unit_of(options.get("node_weight"), G.graph.get("demand_unit")),
     )
 
 

@@ -30,6 +30,7 @@ class Picture:
         self._draw_network()
         self._draw_marks(atlas.points[scene.sources], "source", "^", "white", _SOURCE_SIZE)
         self._draw_links(scene.failed, "critical edge", "X", "black", "dashed")
+        self._draw_links(scene.bottlenecks, "bottleneck", "o", "white", "solid")
         self._draw_links(scene.protected, "protected edge", "s", "white", "solid")
         self._draw_marks(
             atlas.points[scene.failed_nodes], "critical node", "D", "black", _MARK_SIZE
@@ -50,6 +51,8 @@ class Picture:
         nodes = np.r_[scene.failed_nodes, scene.protected_nodes].tolist()
         if labels is not None or len(links) + len(nodes) > _MOST_NAMED_FAILURES:
             links, nodes = [], []
+        elif len(links) + len(nodes) + len(scene.bottlenecks) <= _MOST_NAMED_FAILURES:
+            links += scene.bottlenecks.tolist()
         strong = [Label(names.node(node), atlas.points[node]) for node in nodes]
         strong += [Label(names.short(link), atlas.middle(link)) for link in links]
         # Parallel links lie on one line, and share a label.

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from critedge._present.results import CriticalCut, Protection, WeakSpots
-from critedge._present.wording import count_of, format_number, format_share
+from critedge._present.wording import count_of, format_share, with_unit
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
-from critedge.core.structures.arrays import IndexArray, indices_of
+from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of
 from critedge.core.structures.graph import connect
 
 #: Those of Okabe and Ito, which colour-blind readers can tell apart.
@@ -32,6 +32,8 @@ class Area:
     colour: str
     #: For supply, the demand that goes unserved there.
     shortfall: float | None = None
+    #: Whether a link still leads there.
+    is_reached: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Scene:
     protected: IndexArray = field(default_factory=_none)
     failed_nodes: IndexArray = field(default_factory=_none)
     protected_nodes: IndexArray = field(default_factory=_none)
+    bottlenecks: IndexArray = field(default_factory=_none)
 
 
 def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = None) -> Scene:
@@ -63,16 +66,30 @@ def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = 
     else:
         affected = _affected(cut, part[tails], part[heads], part[nodes])
         groups, colours = list(np.c_[affected]), _colours(affected, part[tails], part[heads])
-    areas = []
-    for indices, colour in zip(groups, colours, strict=True):
-        within = np.concatenate([members[index] for index in indices]).astype(np.int32)
-        shortfall = sum(cut.shortfalls[index] for index in indices) if cut.shortfalls else None
-        caption = count_of(len(within), "node")
-        caption += f", short by {format_number(shortfall)}" if shortfall else " cut off"
-        areas.append(Area(within, caption, colour, shortfall))
+    is_harmed = np.full(len(part), not cut.limits)
+    if cut.limits:
+        is_harmed[host.node_positions(region or cut.short_nodes, "the cut")] = True
+    areas = [
+        _area(cut, np.concatenate([members[at] for at in indices]), indices, is_harmed, colour)
+        for indices, colour in zip(groups, colours, strict=True)
+    ]
     failed = lost[~np.isin(tails, nodes) & ~np.isin(heads, nodes)]
-    sources = host.node_positions(cut.sources, "the cut")
-    return Scene(failed, areas, _legend(cut, areas, nodes), sources, failed_nodes=nodes)
+    sources, limiting = (
+        host.node_positions(cut.sources, "the cut"),
+        host.positions(cut.bottlenecks, "the cut"),
+    )
+    shown = np.concatenate([_none(), *(area.nodes for area in areas)])
+    limiting = limiting[np.isin(host.tails[limiting], shown) | np.isin(host.heads[limiting], shown)]
+    legend = _legend(cut, areas, nodes)
+    return Scene(failed, areas, legend, sources, failed_nodes=nodes, bottlenecks=limiting)
+
+
+def _area(cut: CriticalCut[Any], nodes: Array, parts: Array, is_harmed: Mask, colour: str) -> Area:
+    within = nodes[is_harmed[nodes]].astype(np.int32)
+    shortfall = sum(cut.shortfalls[index] for index in parts) if cut.shortfalls else None
+    caption = count_of(len(within), "node")
+    caption += f", short by {with_unit(shortfall, cut.unit)}" if shortfall else " cut off"
+    return Area(within, caption, colour, shortfall, is_reached=len(within) < len(nodes))
 
 
 def protection_scene(host: Host[Any], protection: Protection[Any]) -> Scene:
@@ -96,7 +113,8 @@ def overlaid(scenes: Sequence[Scene], losses: Sequence[float]) -> Scene:
     sources = scenes[0].sources if scenes else _none()
     nodes = np.unique(np.concatenate([_none(), *(scene.failed_nodes for scene in scenes)]))
     legend = [(area.colour, area.caption) for area in areas]
-    return Scene(failed, areas, legend, sources, failed_nodes=nodes)
+    limiting = np.unique(np.concatenate([_none(), *(scene.bottlenecks for scene in scenes)]))
+    return Scene(failed, areas, legend, sources, failed_nodes=nodes, bottlenecks=limiting)
 
 
 def _parts(host: Host[Any], cut: CriticalCut[Any]) -> IndexArray:
@@ -114,6 +132,7 @@ def _affected(
     """The components left short, or parted from the largest of their piece, but no failed node."""
     whole = connect(len(cut.components), tails, heads)
     is_affected = np.bincount(whole)[whole] > 1
+    is_affected[tails] |= bool(cut.limits)  # a failure need not part what it starves
     is_affected[failed] = False
     if cut.measure == "pairs":
         living = indices_of(is_affected)

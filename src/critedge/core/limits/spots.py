@@ -7,6 +7,7 @@ import numpy as np
 
 from critedge.core.limits.branching import MOST_FAILURES, Branching, Findings
 from critedge.core.limits.targets import Targets
+from critedge.core.model.measure import share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
@@ -84,7 +85,11 @@ class LimitSpots(Spots):
         """From the flow at hand, unless so little is served that its rounding would show."""
         network, targets = self.problem.network, self.targets
         if targets.slack > _SCORE_ERROR * self.served:
-            return 1 - network.connectivity(removed) / network.initial_connectivity
+            left, is_spot = (
+                network.connectivity(removed),
+                _exact_region(network, removed) is not None,
+            )
+            return share_lost(left, network.initial_connectivity) if is_spot else 0.0
         lack = self.branching.repair.unsent_without(targets.of(removed))
         return (lack - self.intact) / self.served
 

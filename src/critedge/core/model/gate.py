@@ -70,10 +70,14 @@ class Host(Generic[Edges]):
     node_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
     #: Likewise for the edges: their ids, names and geometry.
     edge_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
+    #: One attribute of some edges, with None where they lack it. It is quicker than `edge_data`.
+    edge_values: Callable[[str, Sequence[int]], list[Any]] = lambda _, edges: [None] * len(edges)
     #: Turns one number per edge into the form in which the host keeps such numbers.
     name_scores: Callable[[Array], Any] = np.asarray
     #: The coordinate reference system.
     crs: str | None = None
+    #: That of the node weights.
+    unit: str | None = None
 
     @cached_property
     def node_array(self) -> Array:

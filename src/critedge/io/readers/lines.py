@@ -47,7 +47,7 @@ def read_lines(
     if ends:
         _ends_by_name(document, [[columns[end][at] for end in ends] for at in rows], rows, parts)
         document.remarks.append(f"the ends are from {ends[0]!r} and {ends[1]!r}")
-        geometries = [shapes[at] for at in rows]
+        geometries, document.end_columns = [shapes[at] for at in rows], ends
     else:
         runs = [(at, run) for at in rows for run in _runs(parts[at])]
         _ends_by_place(document, np.array([(r[0][0], r[-1][-1]) for _, r in runs]), options)

@@ -47,6 +47,7 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
     grid = without_margins(grid, ends, notices)
     _set_ends(document, grid, ends, is_bipartite=konect_kind == "% bip")
     document.edge_columns = {n: grid.column(at) for at, n in enumerate(names) if at not in ends}
+    document.end_columns = tuple(names[end] for end in ends)
     document.directed = stated_directions(document, _KONECT.get(konect_kind))
     return document
 

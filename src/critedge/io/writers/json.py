@@ -7,6 +7,7 @@ from typing import Any
 
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
 from critedge.core.model.gate import Host
+from critedge.io.writers.layer import plain_value
 from critedge.io.writers.outcome import Cut, Outcome, Ranks, ends_of
 
 #: It changes if a key changes or goes.
@@ -31,7 +32,7 @@ class _Writer:
             spots = zip(map(self.cut, outcome), map(self.nodes, outcome.regions), strict=True)
             listed = [cut | {"region": region} for cut, region in spots]
             return {"weak_spots": listed, "complete": outcome.complete}
-        edges = {"edges": ends_of(self.host, outcome.edges)}
+        edges = {"edges": ends_of(self.host, outcome.edges), "ids": self.ids(outcome.edges)}
         if isinstance(outcome, Ranks):
             return edges | {"criticality": outcome.scores}
         if isinstance(outcome, Protection):
@@ -43,9 +44,15 @@ class _Writer:
         return {field.name: getattr(cut, field.name) for field in fields(cut)} | {
             "edges": ends_of(self.host, cut.edges),
             "lone_edges": ends_of(self.host, cut.lone_edges),
+            "ids": self.ids(cut.edges),
+            "bottlenecks": ends_of(self.host, cut.bottlenecks),
+            "bottleneck_ids": self.ids(cut.bottlenecks),
             "budget": None if cut.budget == math.inf else cut.budget,
             "components": [self.nodes(nodes) for nodes in cut.components],
         }
+
+    def ids(self, edges: list[int]) -> list[Any]:
+        return list(map(plain_value, self.host.edge_values("id", edges)))
 
     def nodes(self, nodes: set[str]) -> list[str]:
         return sorted(nodes, key=self.position.__getitem__)

@@ -13,10 +13,11 @@ from critedge._present.attributes import GEOMETRY, is_blank
 from critedge._present.drawing.geometry import lines_of
 from critedge._present.drawing.layout import own_coordinates
 from critedge._present.drawing.scene import cut_scene, protection_scene, spot_scenes
+from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
 from critedge.core.model.gate import Host
 from critedge.io.numerals import parse_number
-from critedge.io.writers.outcome import Cut, Outcome, ends_of, links_of, weights_of
+from critedge.io.writers.outcome import Cut, Outcome, cuts_of, ends_of, links_of, weights_of
 
 #: A geometry in GeoJSON's form, or None for a row that has no place.
 Shape: TypeAlias = Mapping[str, Any] | None
@@ -41,7 +42,22 @@ class Layer:
 def link_layer(host: Host[Any], outcome: Outcome) -> Layer:
     if isinstance(outcome, ConnectivityCurve):
         return Layer("curve", outcome.to_table())
-    edges, findings = links_of(outcome)
+    layer = _links("links", host, *links_of(outcome))
+    limiting = [(cut, Names(host).bottlenecks(cut)) for cut in cuts_of(outcome)]
+    if any(names for _, names in limiting) and not isinstance(outcome, Protection):
+        cells = ["; ".join(names) or None for cut, names in limiting for _ in cut.edges]
+        layer.columns[free_name("bottlenecks", layer.columns)] = cells
+    return layer
+
+
+def bottleneck_layer(host: Host[Any], outcome: Outcome) -> Layer:
+    """The surviving links that bring no more into an area that goes short."""
+    rows = [(e, place) for place, cut in enumerate(cuts_of(outcome), 1) for e in cut.bottlenecks]
+    findings = {"spot": [place for _, place in rows]} if isinstance(outcome, WeakSpots) else {}
+    return _links("bottlenecks", host, [edge for edge, _ in rows], findings)
+
+
+def _links(name: str, host: Host[Any], edges: list[int], findings: dict[str, list[Any]]) -> Layer:
     ends, data = ends_of(host, edges), host.edge_data()
     columns: dict[str, list[Any]] = {
         "source": [tail for tail, _ in ends],
@@ -50,7 +66,7 @@ def link_layer(host: Host[Any], outcome: Outcome) -> Layer:
     }
     shapes = [_shape(data[GEOMETRY][edge]) for edge in edges] if GEOMETRY in data else []
     if any(shapes):
-        data = {name: values for name, values in data.items() if name != GEOMETRY}
+        data = {key: values for key, values in data.items() if key != GEOMETRY}
 
     def places() -> tuple[list[Shape], str | None]:
         points, crs = own_coordinates(host)
@@ -58,7 +74,7 @@ def link_layer(host: Host[Any], outcome: Outcome) -> Layer:
         return [own or line for own, line in itertools.zip_longest(shapes, straight)], crs
 
     columns = _with_attributes(columns | findings, data, edges)
-    return Layer("links", columns, places, shapes if any(shapes) else ())
+    return Layer(name, columns, places, shapes if any(shapes) else ())
 
 
 def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any]) -> Layer:
@@ -72,7 +88,8 @@ def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any])
     rows: dict[tuple[int, int], list[Any]] = {}
     for number, scene in enumerate(scenes):
         for place, area in enumerate(scene.areas, number + 1):
-            rows |= {(number, n): [place, "cut off", area.shortfall] for n in area.nodes.tolist()}
+            role = "short" if area.is_reached else "cut off"
+            rows |= {(number, n): [place, role, area.shortfall] for n in area.nodes.tolist()}
         for role, marked in ("failed", scene.failed_nodes), ("protected", scene.protected_nodes):
             for node in marked.tolist():
                 rows.setdefault((number, node), [None, role, None])[1] = role
@@ -103,11 +120,11 @@ def _with_attributes(
     columns: dict[str, list[Any]], data: Mapping[Any, Sequence[Any]], rows: list[int]
 ) -> dict[str, list[Any]]:
     for name, values in data.items():
-        columns[free_name(str(name), columns)] = [_plain(values[row]) for row in rows]
+        columns[free_name(str(name), columns)] = [plain_value(values[row]) for row in rows]
     return columns
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     if is_blank(value):
         return None
     if isinstance(value, np.generic):

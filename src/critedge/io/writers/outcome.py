@@ -37,6 +37,15 @@ def links_of(outcome: LinkOutcome) -> tuple[list[int], dict[str, list[Any]]]:
     return outcome.edges, {"criticality": outcome.scores} if isinstance(outcome, Ranks) else {}
 
 
+def cuts_of(outcome: Outcome) -> list[Cut]:
+    """The failures that an answer is about."""
+    if isinstance(outcome, Protection):
+        return [outcome.after]
+    if isinstance(outcome, Ranks):
+        return []
+    return [outcome] if isinstance(outcome, CriticalCut) else list(outcome)
+
+
 def ends_of(host: Host[Any], edges: list[int]) -> list[tuple[str, str]]:
     return [(host.nodes[host.tails[edge]], host.nodes[host.heads[edge]]) for edge in edges]
 

@@ -9,6 +9,7 @@ from critedge._present.wording import (
     format_number,
     format_share,
     loss_and_proof,
+    model_of_proofs,
     spots_in_words,
 )
 from critedge.core.model.gate import Host
@@ -29,6 +30,9 @@ def summary(host: Host[Any], outcome: Outcome) -> str:
         edges = outcome.lone_edges if isinstance(outcome, CriticalCut) else outcome.edges
         more = _more(len(named), "--json")
         lines = [*str(outcome).splitlines(), *named[:_MOST_LISTED], *more, *_links(host, edges)]
+        if isinstance(outcome, CriticalCut):
+            limiting = [f"  bottleneck {name}" for name in Names(host).bottlenecks(outcome)]
+            lines += [*limiting[:_MOST_LISTED], *_more(len(limiting), "--output-bottlenecks")]
     return "\n".join(map(printable, lines))
 
 
@@ -42,7 +46,7 @@ def _curve(curve: ConnectivityCurve[list[int]]) -> list[str]:
         )
         for cut in curve
     ]
-    return _table(("budget", "cost", "links", "loss"), rows)
+    return _table(("budget", "cost", "links", "loss"), rows) + model_of_proofs(curve)
 
 
 def _spots(host: Host[Any], spots: WeakSpots[list[int]]) -> list[str]:
@@ -52,7 +56,7 @@ def _spots(host: Host[Any], spots: WeakSpots[list[int]]) -> list[str]:
         rows.append(
             (str(place), format_share(cut.loss), f"{len(region):,}", format_number(cut.cost), links)
         )
-    title = spots_in_words(len(spots), spots.complete)
+    title = spots_in_words(spots, spots.complete)
     last = "failures" if any(cut.nodes or cut.groups for cut in spots) else "links"
     return [title, *_table(("spot", "loss", "nodes", "cost", last), rows)] if rows else [title]
 

@@ -26,7 +26,7 @@ Result: TypeAlias = CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | Connec
 _WIDTH = 1_000_000
 # Budgets that span more than this factor get a logarithmic axis.
 _WIDE_RANGE = 50
-_MARKED = ("failed", "protected", "sources", "failed_nodes", "protected_nodes")
+_MARKED = ("failed", "protected", "sources", "failed_nodes", "protected_nodes", "bottlenecks")
 
 
 def as_html(atlas: Atlas, results: Sequence[Result], title: str, notes: Sequence[str]) -> bytes:

@@ -67,7 +67,7 @@ function placeNames() {
     return seen.length <= most ? seen : [];
   };
   const marked = [...scene.failed_nodes, ...scene.protected_nodes].map(nodeAt);
-  const strong = inView([...marked, ...[...scene.failed, ...scene.protected].map(middleOf)], MOST_NAMED_FAILURES);
+  const strong = inView([...marked, ...[...scene.failed, ...scene.protected, ...scene.bottlenecks].map(middleOf)], MOST_NAMED_FAILURES);
   const scale = map.clientWidth / (right - left), names = { x: [], y: [], text: [], textposition: [] };
   const taken = strong.map(({ x, y }) => [x * scale, y * scale, MARK_RADIUS, MARK_RADIUS]);
   for (const thing of new Set([...strong, ...inView(data.nodes, MOST_NAMES)])) {
@@ -118,6 +118,8 @@ function show(index) {
     highlighted(scene.sources.map(nodeAt), "triangle-up", "white", "source"),
     lines(scene.failed, { color: "black", width: 2.5, dash: "dot" }),
     lines(scene.protected, { color: "black", width: 3 }),
+    lines(scene.bottlenecks, { color: "black", width: 2 }),
+    highlighted(scene.bottlenecks.map(middleOf), "circle", "white", "bottleneck"),
     highlighted(scene.failed.map(middleOf), "x", "black", "failed link"),
     highlighted(scene.protected.map(middleOf), "square", "white", "protected link"),
     highlighted(scene.failed_nodes.map(nodeAt), "diamond", "black", "failed node"),

@@ -1,6 +1,7 @@
 """The report's words and tables. Whatever a reader can choose stands for a scene on the map."""
 
 from collections.abc import Iterable, Sequence
+from html import escape
 from typing import Any
 
 from critedge._present.drawing.scene import Scene, cut_scene, protection_scene, spot_scenes
@@ -8,10 +9,12 @@ from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge._present.wording import (
     damage_in_words,
+    failure_in_words,
     format_number,
     format_share,
     html_cells,
     loss_and_proof,
+    model_in_words,
     most_loss,
     spots_in_words,
     what_fails,
@@ -34,16 +37,13 @@ class Sections:
     def add_cut(self, cut: CriticalCut[Any]) -> None:
         scene = cut_scene(self._host, cut)
         budget, cost = format_number(cut.budget), format_number(cut.cost)
-        if len(cut.edges) or cut.nodes:
-            answer = f"The failure of {_failures(cut)} {damage_in_words(cut)}."
-        else:
-            answer = "No failure within the budget was found to do any damage."
         self.html += [
-            f'<h2>The worst failure</h2><p class="answer">{answer}</p>',
-            f"<p>{what_is_left(cut)} The failure takes {cost} of a budget of {budget}.</p>",
-            f"<p>{_certainty(cut)}</p>",
+            f'<h2>The worst failure</h2><p class="answer">{escape(failure_in_words(cut))}</p>',
+            f"<p>{escape(what_is_left(cut))} The failure takes {cost} of a budget of {budget}.</p>",
+            f"<p>{_certainty(cut)} It {model_in_words(cut)}.</p>",
             f"<p>{self._button(scene, cut, 'The worst failure', 'Show on the map')}</p>",
             self._things("what fails", cut, scene.failed),
+            _list("bottlenecks", self._names.bottlenecks(cut)),
         ]
 
     def add_spots(self, spots: WeakSpots[Any]) -> None:
@@ -59,7 +59,7 @@ class Sections:
             rows.append(self._row(scene, cut, f"Weak spot {place}", cells))
         lost = f"{what_is_lost(spots[0])} lost" if spots else ""
         self.html += [
-            f"<h2>Weak spots</h2><p>{spots_in_words(len(spots), spots.complete)}",
+            f"<h2>Weak spots</h2><p>{spots_in_words(spots, spots.complete)}",
             " Each cuts off one region. Choose a row to see it.</p>" if spots else "</p>",
             _table("spots", ("spot", lost, "nodes", "what fails"), rows),
         ]
@@ -83,7 +83,8 @@ class Sections:
             rows.append(self._row(cut_scene(self._host, cut), cut, f"Budget {budget}", cells))
         self.html += [
             "<h2>Loss against budget</h2><p>Each loss is the worst that was found. Only one that "
-            'is marked optimal is proven the worst.</p><div id="curve"></div>',
+            f"is marked optimal is proven the worst. Each {model_in_words(cuts[0])}.</p>",
+            '<div id="curve"></div>',
             _table("budgets", ("budget", "loss", "what fails"), rows),
         ]
 
@@ -101,9 +102,13 @@ class Sections:
 
     def _things(self, heading: str, result: Any, links: IndexArray) -> str:
         names = self._names.nodes_and_groups(result) + [self._names.full(e) for e in links.tolist()]
-        if (more := len(names) - _MOST_ROWS) > 0:
-            names[_MOST_ROWS:] = [f"and {more:,} more"]
-        return _table("", [heading], [f"<tr>{html_cells([name])}</tr>" for name in names])
+        return _list(heading, names)
+
+
+def _list(heading: str, names: list[str]) -> str:
+    if (more := len(names) - _MOST_ROWS) > 0:
+        names[_MOST_ROWS:] = [f"and {more:,} more"]
+    return _table("", [heading], [f"<tr>{html_cells([name])}</tr>" for name in names])
 
 
 def _failures(cut: CriticalCut[Any]) -> str:

@@ -5,7 +5,7 @@ one of the few that are understood, or an error.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 
 import numpy as np
 
@@ -21,16 +21,21 @@ _SCALAR = re.compile(r"(\w+)\s*=\s*([-+\d.eE]+)")
 _UPDATE = re.compile(
     r"(?:mpc\.)?(\w+)\s*\((.*?),\s*(\w+|\[[\w\s,]*\])\s*\)\s*=(?!=)\s*(.*)", re.DOTALL
 )
-_SCALING = re.compile(r"(?:mpc\.)?(\w+)\(:,(\w+|\[[\w,]*\])\)\.?([*/])([\w.+-]+)")
+_SCALING = re.compile(r"(?:mpc\.)?(\w+)\(:,(\w+|\[[\w,]*\])\)\.?([*/])([\w.+-]+|\([\w.^*/]+\))")
 _BLOCK = re.compile(r"(if|for|while|switch|try)\b\s*(.*)", re.DOTALL)
 _TARGET = re.compile(r"(?:mpc\.)?(\w+)[^=]*=(?!=)")
 
 
 class Program:
-    """`columns` gives, for each matrix in use, the position of each of its columns in use."""
+    """`columns` gives, for each matrix in use, the position of each of its columns in use.
 
-    def __init__(self, text: str, columns: Mapping[str, Mapping[str, int]]) -> None:
-        self.columns = columns
+    An `optional` column is NaN where it is not known, and may be off by a common factor.
+    """
+
+    def __init__(
+        self, text: str, columns: Mapping[str, Mapping[str, int]], optional: Set[str]
+    ) -> None:
+        self.columns, self.optional = columns, optional
         #: The rows of every literal matrix or cell array, as text.
         self.rows: dict[str, list[str]] = {}
         self.values: dict[str, dict[str, RealArray]] = {}
@@ -55,7 +60,7 @@ class Program:
         if is_sure and (literal := _LITERAL.fullmatch(statement)):
             self.rows[name] = [row for row in re.split(r"[;\n]", literal[2]) if row.strip()]
             if name in self.columns:
-                self.values[name] = _read_columns(name, self.rows[name], self.columns[name])
+                self.values[name] = self._read_columns(name)
         elif name == "mpc" and re.match(r"mpc\s*=\s*struct\b", statement) and not self.rows:
             return
         elif name in (*self.columns, "mpc") and not self._update(statement, is_sure=is_sure):
@@ -76,14 +81,44 @@ class Program:
         if not (used := {by_number.get(word, word) for word in words} & self.columns[name].keys()):
             return True
         scaling = _SCALING.fullmatch(re.sub(r"(?<=\w)\s+(?=\w)", ",", formula).replace(" ", ""))
-        if not (is_sure and scaling and rows.strip() == ":" and scaling[1] == name):
-            return False
-        if re.findall(r"\w+", scaling[2]) != words or not (factor := self._number(scaling[4])):
-            return False
+        if scaling and not (
+            is_sure
+            and rows.strip() == ":"
+            and scaling[1] == name
+            and re.findall(r"\w+", scaling[2]) == words
+        ):
+            scaling = None
+        factor = self._number(scaling[4]) if scaling else None
         for key in used:
             column = self.values[name][key]
-            self.values[name][key] = column * factor if scaling[3] == "*" else column / factor
+            if scaling and factor:
+                self.values[name][key] = column * factor if scaling[3] == "*" else column / factor
+            elif key not in self.optional:
+                return False
+            elif not scaling:
+                column[:] = np.nan
         return True
+
+    def _read_columns(self, name: str) -> dict[str, RealArray]:
+        cells, columns = (
+            [row.replace(",", " ").split() for row in self.rows[name]],
+            self.columns[name],
+        )
+        last = max(at for key, at in columns.items() if key not in self.optional)
+        for number, row in enumerate(cells, 1):
+            is_split = not {"+", "-", "*", "/"}.isdisjoint(row)
+            if is_split or len(row) != len(cells[0]) or len(row) <= last:
+                raise InputError(f"row {number} of {name} has the wrong number of values; mend it")
+        values = {
+            key: np.array([_quotient(row, at) for row in cells]) for key, at in columns.items()
+        }
+        for key in (key for key in columns if key not in self.optional):
+            if len(odd := np.flatnonzero(np.isnan(values[key]))):
+                raise InputError(
+                    f"row {odd[0] + 1} of {name} holds a formula or a word, "
+                    f"{cells[odd[0]][columns[key]]!r}; give a number"
+                )
+        return values
 
     def _number(self, word: str) -> float | None:
         try:
@@ -95,22 +130,14 @@ class Program:
 def _statements(text: str) -> Iterator[str]:
     statements = _STATEMENT.findall(_NOISE.sub(lambda noise: noise[1] or " ", text))
     if "[" in statements:
-        raise InputError("it ends inside a matrix; is the file cut short?")
+        table = statements[statements.index("[") - 1].strip(" =\t")[-40:]
+        raise InputError(f"it ends inside the matrix {table}; is the file cut short?")
     return filter(None, map(str.strip, statements))
 
 
-def _read_columns(name: str, rows: list[str], columns: Mapping[str, int]) -> dict[str, RealArray]:
-    cells = [row.replace(",", " ").split() for row in rows]
-    for number, row in enumerate(cells, 1):
-        is_split = not {"+", "-", "*", "/"}.isdisjoint(row)
-        if is_split or len(row) != len(cells[0]) or len(row) <= max(columns.values()):
-            raise InputError(f"row {number} of {name} has the wrong number of values; mend it")
+def _quotient(row: list[str], at: int) -> float:
     try:
-        return {key: np.array([_quotient(row[at]) for row in cells]) for key, at in columns.items()}
-    except (ValueError, ZeroDivisionError) as error:
-        raise InputError(f"{name} holds a formula or a word ({error}); give a number") from None
-
-
-def _quotient(cell: str) -> float:
-    above, _, below = cell.partition("/")
-    return float(above) / float(below or 1)
+        above, _, below = row[at].partition("/")
+        return float(above) / float(below or 1)
+    except (IndexError, ValueError, ZeroDivisionError):
+        return np.nan

@@ -1,0 +1,26 @@
+"""What a simulation needs of a model, beyond its nodes, links and limits."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Hydraulics:
+    #: The model as EPANET's library takes it, with its nodes and links in the document's order.
+    text: str
+
+
+@dataclass(frozen=True)
+class Reactances:
+    #: For each link, per unit on any one base. None is for a link whose flow is controlled.
+    values: list[float | None]
+
+
+@dataclass(frozen=True)
+class NoPhysics:
+    reason: str = (
+        "it has no physics, only nodes and links; give an EPANET, MATPOWER, pandapower, PSS/E or "
+        "CGMES model, as a file or as its own library's object"
+    )
+
+
+Physics = Hydraulics | Reactances | NoPhysics
