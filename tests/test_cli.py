@@ -38,7 +38,7 @@ def test_the_installed_command_agrees_with_the_library(launcher):
     )
     cut = critedge.nx.critical_cut(nx.read_graphml(EXAMPLE), "5%", weight="length")
     names = {field.name for field in dataclasses.fields(cut)}
-    assert result.keys() == names | {"version", "node_count", "edge_count"}
+    assert result.keys() == names | {"version", "node_count", "edge_count", "bottleneck_ids"}
     assert (result["version"], result["node_count"], result["edge_count"]) == (1, 50, 88)
     assert list(map(set, result["edges"])) == list(map(set, cut.edges))
     assert list(map(set, result["components"])) == cut.components
@@ -75,7 +75,9 @@ def test_it_writes_a_table_and_a_picture(command, question):
 
 
 def test_it_measures_supply(command):
-    assert "cuts off 3 of 4 demand" in command("line.csv", "--budget", "2", "--sources", "a")[1]
+    assert (
+        "cuts off 3 of a demand of 4" in command("line.csv", "--budget", "2", "--sources", "a")[1]
+    )
     result = json.loads(command("line.csv", "--budget", "4", "--sources=a,-4", "--json")[1])
     assert (result["measure"], result["shortfalls"]) == ("supply", [2, 0, 0])
 
@@ -85,7 +87,7 @@ def test_a_model_needs_no_flag_but_the_budget(command):
     out = command(case, "--budget", "3")[1]
     assert "each of weight 1" in out
     assert "Measuring lost supply: 'demand' in MW" in out
-    assert "cuts off 194 of 4,242 demand (4.6%)" in out
+    assert "and 125 cuts off 194 of 4,242 MW (4.6%)" in out
     assert "of 13,806 ordered pairs" in command(case, "--budget", "3", "--pairs")[1]
 
 

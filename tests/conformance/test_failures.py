@@ -16,7 +16,7 @@ def test_a_failed_node_loses_its_edges_its_demand_and_its_supply(backend):
     cut = backend.ask("critical_cut", *path(1, 1), 1, **options)
     assert (cut.nodes, cut.connectivity, len(cut.edges), cut.optimal) == ([2], 1, 1, True)
     assert cut.shortfalls == (2, 4)
-    assert str(cut).startswith("Removing 1 node (cost 1, budget 1) cuts off 6 of 7 demand")
+    assert str(cut).startswith("Losing node 2 cuts off 6 of a demand of 7 (86%).")
 
 
 def test_costs_and_percentages(backend):

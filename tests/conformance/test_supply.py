@@ -43,8 +43,8 @@ def test_an_island_counts_by_its_shortfall(backend):
         (0, 5),
         True,
     )
-    assert "cuts off 6 of 10 demand (60.0%)" in str(cut)
-    assert "1 component is short: 5 nodes by 6" in str(cut)
+    assert "cuts off 6 of a demand of 10 (60%)" in str(cut)
+    assert "An area of 5 nodes goes short by 6" in str(cut)
 
 
 def test_every_question_takes_supply(backend):

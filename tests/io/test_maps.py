@@ -104,9 +104,9 @@ def test_a_format_names_the_extra_that_it_needs(tmp_path):
     pipes().to_file(tmp_path / "a.gpkg")
     pipes().to_file(tmp_path / "a.geojson")
     pipes().drop(columns="geometry").to_excel(tmp_path / "a.xlsx")
-    (tmp_path / "a.inp").write_text("[JUNCTIONS]\n")
+    (tmp_path / "a.inp").write_text("[PIPES]\np a b\n")
     script = """import json, sys
-sys.modules.update(dict.fromkeys("wntr pyogrio shapely python_calamine pandas networkx".split()))
+sys.modules.update(dict.fromkeys("epanet pyogrio shapely python_calamine pandas networkx".split()))
 from critedge.cli import main
 print(json.dumps([main([name, "--budget", "1"]) for name in sys.argv[1:]]))"""
     names = ["a.gpkg", "a.xlsx", "a.inp", "a.geojson"]

@@ -18,7 +18,7 @@ CSV = "source,target,weight\nKöln,Bonn,1.5\nBonn,Trier,20\nTrier,Metz,3\n"
     "content",
     [
         CSV,
-        gzip.compress(CSV.encode()),
+        gzip.compress(CSV.encode(), mtime=0),
         *(CSV.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         CSV.replace("ö", "o\u0308", 1),
         b"# caf\xe9\n" + CSV.encode(),
@@ -174,7 +174,7 @@ def test_the_flags_settle_what_is_ambiguous(read):
         ("a.csv", b"PK\x03\x04", "zip archive"),
         ("a.csv", b"\x89PNG\0\0\0\rIHDR", "not a text file"),
         ("a.json", '{"nodes": [1, 2]}', "JSON"),
-        ("a.gz", gzip.compress(CSV.encode())[:-9], "gzip data is damaged"),
+        ("a.gz", gzip.compress(CSV.encode(), mtime=0)[:-9], "gzip data is damaged"),
         ("a.mtx", MTX + "2 2 1\n1 2 -4\n", "-4.0.*--unweighted"),
         ("a.mtx", MTX + "2 2 1\n1 2 1,5\n", "no entry of a real matrix"),
         ("a.mtx", MTX + "2 2 2\n1 2 4\n", "states 2 entries but it has 1"),

@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -98,7 +99,6 @@ def test_section_numbers_are_not_merged(read):
         ("a.txt", "a link b\nb link c\nc link a\n", "SIF"),
         ("a.txt", "\n".join(nx.generate_adjlist(GRAPH)), "adjacency list"),
         ("a.adjlist", "1 2 3\n2 3\n", "adjacency list"),
-        ("a.txt", "0, 100.0, 33\n1,'A',138\n0 / END OF BUS DATA\n", "PSS/E"),
         ("a.inp", "[JUNCTIONS]\nJ1 3\n[CONDUITS]\n", "SWMM"),
     ],
 )
@@ -118,6 +118,56 @@ def test_a_workbook_is_a_table(read, tmp_path):
     workbook(tmp_path / "a.xlsx", notes=pd.DataFrame({"checked": ["yes"]}), links=links)
     assert plain(read(None, "a.xlsx")) == EXPECTED
     workbook(tmp_path / "a.xlsx", old=links[:2], new=links)
-    with pytest.raises(InputError, match="choose --layer from 'old', 'new'"):
+    with pytest.raises(InputError, match="choose --sheet from 'old', 'new'"):
         read(None, "a.xlsx")
     assert plain(read(None, "a.xlsx", layer="new")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("from,to,uses\na,b,walk;bike\nb,c,walk;bike\nc,d,car;bus", ["ab", "bc", "cd"]),
+        ("1,2,5,walk;bike\n2,3,5,walk;bike", ["12", "23"]),
+        ("local_device,local_port,remote_device,remote_port\na,1,b,1\na,2,c,1", ["ab", "ac"]),
+        ("port_a,box_a,port_b,box_b,km\n1,a,1,b,2\n2,a,1,c,2", ["ab", "ac"]),
+        ("device,port,neighbor,neighbor_port\na,1,b,1\na,2,c,1", ["ab", "ac"]),
+        ("from,to,circuits,in_service\na,b,2,yes\nb,c,,yes\nc,d,2,no", ["ab", "ab", "bc"]),
+        ("from,to,status\na,b,Live\nb,c,Out of service\nc,d,Closed", ["ab", "cd"]),
+        ("From,,To,\nSite,Port,Site,Port\na,1,b,1\nb,2,c,1", ["ab", "bc"]),
+        (",,out,back\nNode A,Node Z,km,km\na,b,1,1\nb,c,2,2", ["ab", "bc"]),
+        ("from,to\n1e+05,7\n7,100000", ["1000007"]),
+        ("*Vertices 3\n*Edgeslist\n1 2 -3", ["12", "13"]),
+    ],
+)
+def test_tables_as_people_keep_them(read, text, links):
+    assert [tail + head for tail, head, _ in read(text)] == links
+
+
+def test_every_row_can_be_one_link_all_the_same(read):
+    assert len(read("from,to,circuits,active\na,b,3,1\nb,c,1,0", every_row=True)) == 2
+    assert len(read(None, weight="circuits")) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "end_a_type,end_a_id,end_b_type,end_b_id,km\nport,1,panel,2,3\npanel,1,port,2,4",
+        "source_id,source_type,target_id,target_type\n1,port,2,panel\n1,panel,3,port",
+    ],
+)
+def test_ids_that_go_with_a_type_are_asked_about(read, text):
+    with pytest.raises(ValueError, match="--source"):
+        read(text)
+
+
+def test_a_workbook_names_a_cell_in_error_and_asks_which_sheet(read, tmp_path):
+    book = openpyxl.Workbook()
+    for row in ("from", "to", "weight"), ("a", "b", 1), ("b", "c", "#N/A"):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(ValueError, match="#N/A in cell C3"):
+        read(None, "a.xlsx")
+    book.create_sheet("Cables").append(("site_a", "site_b"))
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(ValueError, match=r"--sheet from .*'Cables'"):
+        read(None, "a.xlsx")

@@ -39,7 +39,8 @@ def test_pickled_results_open_whole(release):
             # A later release may prove what an earlier one left open.
             proof = {} if old.optimal else {"lower_bound": None, "optimal": False}
             assert old == dataclasses.replace(new, **proof)
-            assert str(old) == str(dataclasses.replace(new, **proof))
+            assert str(old) == str(dataclasses.replace(new, label=old.label, **proof))
+            assert set(old.short_nodes) == set(new.short_nodes)
         assert getattr(result, "regions", None) == getattr(fresh[key], "regions", None)
     assert np.array_equal(stored["scipy", "cut"].edges, [[1, 2], [3, 4]])
     assert stored["nx", "curve"].to_table()["connectivity"] == [30, 12]

@@ -7,6 +7,8 @@ from typing import Any
 from critedge.core.model.quantities import is_missing
 
 GEOMETRY = "geometry"
+#: The node attribute of how far a dead end stops short of another line.
+GAP = "near_miss"
 _ID_NAME = re.compile(
     r"(l|e|link|edge|line|pipe|branch|cable|road|segment|arc|facility|asset|object|f|g|osm)?"
     r"(id|no|nr|num|number)|link|edge|line|pipe|branch|arc"
@@ -38,4 +40,6 @@ def id_column(columns: Mapping[Any, Sequence[Any]]) -> Any:
         # GraphML numbers parallel edges from 0 for each pair, which identifies nothing.
         if not any(map(is_blank, values)) and 2 * len(set(map(str, values))) >= len(values):
             return name
-    return None
+    # The pieces of a line that was split share its id.
+    is_shared = "id" in columns and not any(map(is_blank, values := columns["id"]))
+    return "id" if is_shared and 2 * list(map(str, values)).count("0") < len(values) else None

@@ -49,7 +49,8 @@ class CutFacts(Generic[Edges]):
     nodes: list[Any] = field(default_factory=list)
     groups: list[Any] = field(default_factory=list)
     lone_edges: Edges = None  # type: ignore[assignment]
-    short_nodes: list[Any] = None  # type: ignore[assignment]
+    # It follows from what fails, and an earlier release's pickle gives it in another order.
+    short_nodes: list[Any] = field(default=None, compare=False)  # type: ignore[assignment]
     bottlenecks: Edges = None  # type: ignore[assignment]
     limits: tuple[str, ...] = ()
     # These only name things, and backends differ in what they know of that.

@@ -6,7 +6,14 @@ from typing import Any
 
 from critedge._present.attributes import id_column, is_blank, plain_name
 from critedge._present.results import CriticalCut, Protection
-from critedge._present.wording import abridged, count_of, in_a_list, noun_for, with_unit
+from critedge._present.wording import (
+    abridged,
+    count_of,
+    in_a_list,
+    noun_for,
+    shown_plainly,
+    with_unit,
+)
 from critedge.core.model.gate import Host
 
 _NAME_COLUMNS = ("name", "label", "street", "streetname", "ref")
@@ -18,7 +25,7 @@ class Names:
         self._host = host
 
     def node(self, node: int) -> str:
-        own, name = str(self._host.nodes[node]), _text(self._node_names, node)
+        own, name = shown_plainly(str(self._host.nodes[node])), _text(self._node_names, node)
         # igraph and scipy number their nodes, and a number says nothing beside a name.
         if name and isinstance(self._host.nodes, range):
             return name
@@ -72,7 +79,7 @@ class Names:
             for kind, names in by_kind.items()
             if names
         ]
-        return in_a_list(phrases)
+        return shown_plainly(in_a_list(phrases))
 
     def bottlenecks(self, cut: CriticalCut[Any]) -> list[str]:
         """Each with what limits it, where the host knows."""
@@ -110,4 +117,4 @@ def _text(column: Sequence[Any] | None, row: int) -> str:
     if column is None or is_blank(value := column[row]):
         return ""
     # OSMnx lists the names of the streets that it has joined.
-    return " / ".join(map(str, value)) if isinstance(value, list) else str(value)
+    return shown_plainly(" / ".join(map(str, value)) if isinstance(value, list) else str(value))

@@ -3,6 +3,7 @@
 import html
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
@@ -11,6 +12,8 @@ from critedge.core.model.measure import share_lost
 
 _MOST_SHORTFALLS = 3
 _MOST_NOTEBOOK_ROWS = 25
+_DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
+_FORMULA_MARKS = re.compile(r"[$\\]")
 
 
 def format_number(value: float) -> str:
@@ -170,8 +173,18 @@ def spots_in_words(spots: Sequence[CutFacts[Any]], is_complete: bool) -> str:
     return f"{count_of(len(spots), 'weak spot')}, worst first. The list {proof}.{model}"
 
 
+def shown_plainly(text: str) -> str:
+    """With the marks that would turn the text around them backwards spelt out."""
+    return _DIRECTION_MARKS.sub(lambda mark: f"\\u{ord(mark[0]):04x}", text)
+
+
+def as_html_text(text: str) -> str:
+    """A notebook takes what stands between dollars for a formula, unless a tag parts them."""
+    return _FORMULA_MARKS.sub(r"<span>\g<0></span>", html.escape(shown_plainly(text)))
+
+
 def html_cells(values: Iterable[Any], tag: str = "td") -> str:
-    return "".join(f"<{tag}>{html.escape(str(value))}</{tag}>" for value in values)
+    return "".join(f"<{tag}>{as_html_text(str(value))}</{tag}>" for value in values)
 
 
 def notebook_html(lines: Sequence[str], table: Mapping[str, Sequence[Any]]) -> str:
@@ -179,7 +192,7 @@ def notebook_html(lines: Sequence[str], table: Mapping[str, Sequence[Any]]) -> s
     columns = [[_cell(name, v) for v in table[name][:_MOST_NOTEBOOK_ROWS]] for name in table]
     rows = "".join(f"<tr>{html_cells(row)}</tr>" for row in zip(*columns, strict=True))
     more = max(map(len, table.values()), default=0) - _MOST_NOTEBOOK_ROWS
-    page = f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
+    page = f"<p>{'<br>'.join(map(as_html_text, lines))}</p>"
     if rows:
         page += f"<table><tr>{html_cells(table, 'th')}</tr>{rows}</table>"
     return f"{page}<p>and {more:,} more rows in <code>to_table()</code></p>" if more > 0 else page

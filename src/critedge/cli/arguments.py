@@ -92,6 +92,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--nodes", type=Path, metavar="FILE", help="a table of demand, supply and coordinates")
     add("--layer", "--sheet", metavar="NAME", help="the layer or sheet, where there are several")
     add("--tolerance", type=float, metavar="METRES", help="join lines whose ends are this close")
+    add("--no-split", dest="split", action="store_false", help="join lines only at their ends")
+    add("--every-row", action="store_true", help="one link a row, whatever its circuits or status")
     add("--opposite-arcs", choices=[*COMBINATIONS, "keep"], help="how to join a-b with b-a")
     add("--format", choices=FORMATS, help="default: by content, then by extension")
     add("--encoding", help="default: as marked, else UTF-8, else Windows-1252")

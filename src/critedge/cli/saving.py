@@ -3,7 +3,8 @@
 import argparse
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from critedge import plot
@@ -11,10 +12,15 @@ from critedge._present.drawing.atlas import Atlas
 from critedge._present.results import ConnectivityCurve, Protection
 from critedge.core.errors import InputError, require
 from critedge.core.model.gate import Host
-from critedge.io.writers.csv import as_csv
-from critedge.io.writers.files import check_destinations, check_page_name, layer_writer, write_all
+from critedge.io.writers.files import (
+    check_destinations,
+    check_page_name,
+    content_of,
+    layer_format,
+    write_all,
+)
 from critedge.io.writers.html.assembly import as_html
-from critedge.io.writers.layer import bottleneck_layer, has_places, link_layer, node_layer
+from critedge.io.writers.layer import Layer, bottleneck_layer, has_places, link_layer, node_layer
 
 _PANEL_INCHES, _PICTURE_DPI = (8, 7), 150
 # The reader of a report has no use for a hint at a flag.
@@ -24,10 +30,26 @@ _HINT = re.compile(r" \(--[^)]*\)|; see --.*")
 class Saving:
     def __init__(self, args: argparse.Namespace) -> None:
         self._args = args
-        paths = args.output, args.output_nodes, args.output_bottlenecks, args.plot, args.report
-        check_destinations([path for path in paths if path], [args.file, args.nodes])
-        self._writers = {path: layer_writer(path) for path in paths[:3] if path}
-        self._maps = [path for path, writer in self._writers.items() if writer is not as_csv]
+        asked = (
+            (args.output, link_layer),
+            (args.output_nodes, node_layer),
+            (args.output_bottlenecks, bottleneck_layer),
+        )
+        self._layers: dict[Path, list[Callable[..., Layer]]] = {}
+        for path, layer in asked:
+            if path:
+                self._layers.setdefault(path, []).append(layer)
+        self._formats = {path: layer_format(path) for path in self._layers}
+        # Only a GeoPackage holds several layers.
+        paths = [
+            p
+            for p, layers in self._layers.items()
+            for _ in layers[: 1 if self._formats[p] == "gpkg" else None]
+        ]
+        check_destinations(
+            [*paths, *filter(None, (args.plot, args.report))], [args.file, args.nodes]
+        )
+        self._maps = [path for path, kind in self._formats.items() if kind != "csv"]
         if self._maps and args.budget is None and args.loss is None:
             raise InputError(f"a curve is a table, and {self._maps[0]} a map; end it in .csv")
         if args.output and args.protect is not None and args.fail == "nodes":
@@ -46,14 +68,11 @@ class Saving:
             )
 
     def save(self, host: Host[Any], outcome: Any, answers: list[Any], notes: Sequence[str]) -> None:
-        args, files = self._args, {}
-        for path, layer in (
-            (args.output, link_layer),
-            (args.output_nodes, node_layer),
-            (args.output_bottlenecks, bottleneck_layer),
-        ):
-            if path:
-                files[path] = self._writers[path](layer(host, outcome))
+        args = self._args
+        files = {
+            path: content_of([layer(host, outcome) for layer in layers], self._formats[path])
+            for path, layers in self._layers.items()
+        }
         if args.plot:
             files[args.plot] = _picture(host, outcome, args.plot.suffix[1:].lower())
         if args.report:

@@ -5,6 +5,8 @@ import inspect
 import warnings
 from types import ModuleType
 
+_OWN_FRAMES = ("critedge", "networkx", "contextlib")
+
 
 class InputError(ValueError):
     """A graph, budget or option that cannot be used as given."""
@@ -16,7 +18,7 @@ def require(module: str, extra: str, distribution: str | None = None) -> ModuleT
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
         package = module.partition(".")[0]
-        if error.name != package:
+        if error.name not in (package, module):
             raise
         raise ModuleNotFoundError(
             f"this needs {distribution or package}, which is not installed: "
@@ -28,6 +30,6 @@ def require(module: str, extra: str, distribution: str | None = None) -> ModuleT
 def warn(message: str) -> None:
     """Warn, pointing at the user's call rather than at critedge or networkx's dispatcher."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("critedge", "networkx")):
+    while frame and frame.f_globals.get("__name__", "").startswith(_OWN_FRAMES):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)

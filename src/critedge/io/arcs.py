@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from critedge._present.wording import count_of
 from critedge.core.errors import InputError
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of, pair_keys
 from critedge.io.document import Document
+from critedge.io.numerals import as_text, parse_flag, parse_number
 
 #: What ``--opposite-arcs`` can do with two weights that differ.
 COMBINATIONS: dict[str, Callable[[Sequence[float]], float]] = {"sum": sum, "min": min, "max": max}
@@ -48,6 +49,22 @@ def join_opposite_arcs(
     return indices_of(is_kept), twins[is_kept]
 
 
+def note_repeated_lines(
+    document: Document, kept: IndexArray, describe: Callable[[int], str]
+) -> None:
+    if document.courses is None:
+        return
+    ends = (np.asarray(each, np.int32)[kept] for each in (document.tails, document.heads))
+    keys = document.courses[kept] + pair_keys(*ends).astype(np.uint64)
+    ordered = np.sort(keys)
+    if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+        document.notices.append(
+            f"{count_of(len(repeated), 'line')} drawn twice, such as "
+            f"{describe(kept[np.argmax(keys == repeated[0])])}; each counts as a spare link, so "
+            "remove any that is a duplicate"
+        )
+
+
 def _two_way_arcs(document: Document, takes_all: bool) -> Iterator[tuple[list[int], list[int]]]:
     """For each pair of nodes with arcs both ways, those up and those down.
 
@@ -56,6 +73,8 @@ def _two_way_arcs(document: Document, takes_all: bool) -> Iterator[tuple[list[in
     tails, heads = np.asarray(document.tails, np.int32), np.asarray(document.heads, np.int32)
     keys, is_down = pair_keys(tails, heads), tails > heads
     stated = np.array(document.directed, object)
+    if not takes_all and {"oneway", "reversed"} <= document.edge_columns.keys():
+        keys, stated = _as_streets(document.edge_columns, keys)
     is_arc = (stated.astype(bool) | takes_all) & (tails != heads)
     is_unstated = np.equal(stated, None) & (tails != heads) & ~is_arc  # type: ignore[call-overload]
     if mirrored := len(np.unique(keys[_has_opposite(keys, is_down, is_unstated)])):
@@ -73,6 +92,16 @@ def _two_way_arcs(document: Document, takes_all: bool) -> Iterator[tuple[list[in
         for arc in group:
             sides[int(is_down[arc])].append(arc)
         yield sides
+
+
+def _as_streets(columns: Mapping[str, Any], keys: Array) -> tuple[Array, Array]:
+    """OSMnx gives two arcs of one length for a two-way street. Any others are different streets."""
+    is_two_way = np.array([parse_flag(value) is False for value in columns["oneway"]], object)
+    lengths = [
+        parse_number(as_text(length), ".") or 0 for length in columns.get("length", [0] * len(keys))
+    ]
+    streets = np.column_stack([keys, np.array(lengths, np.float32).view(np.int32)])
+    return np.unique(streets, axis=0, return_inverse=True)[1].ravel(), is_two_way
 
 
 def _has_opposite(keys: Array, is_down: Mask, among: Mask) -> Mask:

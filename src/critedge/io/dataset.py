@@ -15,7 +15,7 @@ from critedge._api.adapting import position_finder
 from critedge._present.attributes import id_column, is_blank
 from critedge.core.errors import InputError
 from critedge.core.model.gate import Host
-from critedge.io.arcs import join_opposite_arcs
+from critedge.io.arcs import join_opposite_arcs, note_repeated_lines
 from critedge.io.document import LIMITS, Document, ReadOptions, check_size, find_name
 from critedge.io.formats import read_document
 from critedge.io.node_table import add_node_table
@@ -52,6 +52,7 @@ class Dataset:
         self.kept, self.twins = join_opposite_arcs(
             document, weights, options.opposite_arcs, self._describe_edge
         )
+        note_repeated_lines(document, self.kept, self._describe_edge)
         is_whole = len(self.kept) == len(weights)
         self.weights = weights if is_whole else [weights[edge] for edge in self.kept.tolist()]
 
@@ -79,6 +80,7 @@ class Dataset:
             node_data=lambda: self.node_columns,
             edge_data=lambda: self.edge_columns,
             edge_values=self._edge_values,
+            edge_types=document.edge_types,
             crs=document.crs,
             unit=document.demand_unit if node_weight == "demand" else None,
         )
@@ -119,7 +121,7 @@ class Dataset:
 
     @cached_property
     def id_column(self) -> str | None:
-        return id_column(self.document.edge_columns)
+        return self.document.id_name or id_column(self.document.edge_columns)
 
     def _edge_values(self, name: str, links: Sequence[int]) -> list[Any]:
         column = self.document.edge_columns.get(self.id_column if name == "id" else name)
@@ -136,7 +138,10 @@ class Dataset:
         """The links' attributes, apart from a column that is simply their weight."""
         document, kept = self.document, self.kept.tolist()
         plain = find_name([self.weight_column or ""], document.weight_column)
-        return {n: [c[e] for e in kept] for n, c in document.edge_columns.items() if n != plain}
+        columns = {n: [c[e] for e in kept] for n, c in document.edge_columns.items() if n != plain}
+        if document.id_name in columns and id_column(columns) != document.id_name:
+            columns.setdefault("id", columns[document.id_name])
+        return columns
 
     @cached_property
     def node_columns(self) -> dict[Any, Sequence[Any]]:

@@ -30,6 +30,10 @@ class ReadOptions:
     opposite_arcs: str | None = None
     layer: str | None = None
     tolerance: float | None = None
+    #: Whether lines are split where others meet them midway.
+    split: bool = True
+    #: Whether a table's columns of circuits and of service are passed over.
+    every_row: bool = False
     #: A table of nodes.
     nodes: Path | None = None
     #: Whether a model's closed pipes and open ties can be brought into use.
@@ -61,6 +65,13 @@ class Document:
     weight_column: str = "weight"
     #: The columns that held the tails and the heads, if any did.
     end_columns: tuple[str, ...] = ()
+    #: numpy's name for the type of each edge column, where the file has types.
+    edge_types: dict[str, str] = field(default_factory=dict)
+    #: Whether one row or line became several edges; and the column that identified it.
+    repeats_ids: bool = False
+    id_name: str | None = None
+    #: On a map, a number for each edge that is the same for those that take the same course.
+    courses: Any = None
     #: What parts the fields of a table, which hints at how it writes numbers.
     delimiter: str | None = None
     #: How numbers are written in the columns that came from a table of nodes.
@@ -141,7 +152,7 @@ def choose_layer(names: list[str], likely: list[str], wanted: str | None, kind: 
     if not names:
         raise InputError(f"it has no {kind} with anything in it; is it the right file?")
     problem = f"no {kind} {wanted!r}" if wanted else f"several {kind}s that could be meant"
-    raise InputError(f"it has {problem}; choose --layer from {', '.join(map(repr, names))}")
+    raise InputError(f"it has {problem}; choose --{kind} from {', '.join(map(repr, names))}")
 
 
 def check_size(nodes: int, edges: int, *, is_stated: bool = True) -> None:

@@ -8,17 +8,17 @@ from pathlib import Path
 
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
+from critedge.io.maps.geojson import read_geojson
+from critedge.io.maps.layers import read_layer
 from critedge.io.models.epanet import read_epanet
 from critedge.io.models.matpower import read_matpower
 from critedge.io.models.pandapower_files import read_pandapower_json
 from critedge.io.models.powsybl import ENDINGS, read_exchange_archive, read_exchange_text
 from critedge.io.readers.dimacs import read_dimacs
 from critedge.io.readers.excel import read_excel
-from critedge.io.readers.geojson import read_geojson
 from critedge.io.readers.gexf import read_gexf
 from critedge.io.readers.gml import read_gml
 from critedge.io.readers.graphml import read_graphml
-from critedge.io.readers.layers import read_layer
 from critedge.io.readers.matrix_market import read_matrix_market
 from critedge.io.readers.metis import read_metis
 from critedge.io.readers.node_link import read_node_link
@@ -51,7 +51,35 @@ _FILE_READERS: dict[str, Callable[[Path, ReadOptions], Document]] = {
 }
 FORMATS = (*_TEXT_READERS, *_FILE_READERS)
 
-_MAGIC = {b"SQLite format 3": "gis", b"\0\0\x27\x0a\0\0": "gis", b"\xd0\xcf\x11\xe0": "excel"}
+_MAGIC = {
+    b"SQLite format 3": "gis",
+    b"\0\0\x27\x0a\0\0": "gis",
+    b"fgb\x03": "gis",
+    b"\xd0\xcf\x11\xe0": "excel",
+}
+# GDAL's formats are known by their endings, or in XML and JSON by how they begin.
+_MAP_SUFFIXES = {
+    *(
+        ".shp",
+        ".kml",
+        ".kmz",
+        ".gpx",
+        ".osm",
+        ".pbf",
+        ".mif",
+        ".gdb",
+        ".dxf",
+        ".dgn",
+        ".gmt",
+        ".jml",
+    ),
+    *(".topojson", ".geojsonl", ".geojsons", ".vrt"),
+}
+_MAP_START = re.compile(
+    rb"\A(\xef\xbb\xbf)?\s*(<(?s:.*?)(?<=[<:])(kml|gpx|osm|FeatureCollection|OGRVRTDataSource)[\s>]|!table\s"
+    rb'|\{\s*"type"\s*:\s*"Topology"|\{(?s:.*?)"geometryType"\s*:\s*"esri)'
+)
+_GRAPH_ROOT = re.compile(rb"[<:](graphml|gexf)[\s>]")
 _SIGNATURES = {
     "graphml": r"\A\s*<(?s:.*?)(?<=[<:])graphml[\s>]",
     "gexf": r"\A\s*<(?s:.*?)(?<=[<:])gexf[\s>]",
@@ -86,7 +114,7 @@ _UNREAD = (
         "Graphviz's DOT",
         ".dot .gv",
         r"^\s*(strict\s+)?(di)?graph\b[^\[\n,;]*\s*\{",
-        _NETWORKX.format("nx_pydot.read_dot"),
+        "convert it with Graphviz's gv2gml, which takes ports for parts of their nodes",
     ),
     (
         "an SNDlib file",
@@ -123,12 +151,6 @@ _UNREAD = (
     ),
     ("a LEDA graph", "", r"^LEDA\.GRAPH", _NETWORKX.format("read_leda")),
     ("TGF", ".tgf", None, "open it in yEd and save it as GraphML"),
-    (
-        "OpenStreetMap data",
-        ".osm",
-        r"\A\s*<(?s:.*?)(?<=<)osm\s",
-        "give osmnx.graph_from_xml(path) to critedge.load",
-    ),
 )
 _SIGNATURE_CHARACTERS = 20_000
 
@@ -150,17 +172,21 @@ def read_document(path: Path, options: ReadOptions) -> Document:
 
 
 def binary_format(path: Path) -> str | None:
+    """The format, if it is one that is not read as text."""
     if not path.is_file():  # a pipe can be read only once
-        return None
+        return "gis" if path.is_dir() and path.suffix.lower() == ".gdb" else None
     with path.open("rb") as file:
-        start = file.read(max(map(len, _MAGIC)))
+        start = file.read(_SIGNATURE_CHARACTERS)
     if start.startswith(b"PK") and zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             names = [name.lower() for name in archive.namelist()]
-        if any(name.endswith(".shp") for name in names):
+        if any(name.endswith((".shp", ".kml", ".gdbtable", ".gpkg")) for name in names):
             return "gis"
         return "excel" if any(n.startswith(("xl/", "content.xml")) for n in names) else "archive"
-    return next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None)
+    if name := next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None):
+        return name
+    is_map = path.suffix.lower() in _MAP_SUFFIXES or _MAP_START.match(start)
+    return "gis" if is_map and not _GRAPH_ROOT.search(start) else None
 
 
 def _text_format(path: Path, text: str) -> str:

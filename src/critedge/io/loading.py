@@ -8,16 +8,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from critedge._present.attributes import GEOMETRY, id_column, is_blank, is_id_name
+from critedge._present.attributes import GEOMETRY, is_blank, is_id_name
 from critedge.core.errors import InputError, require, warn
 from critedge.io.arcs import SAME_WEIGHT
 from critedge.io.dataset import Dataset, read_dataset
 from critedge.io.document import LIMITS, Document, ReadOptions, find_name
+from critedge.io.maps.layers import read_frame
 from critedge.io.models.epanet import read_water_model
 from critedge.io.models.pandapower import read_pandapower
 from critedge.io.models.powsybl import read_network
 from critedge.io.readers.graphs import read_graph
-from critedge.io.readers.layers import read_frame
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -34,7 +34,10 @@ _FLAGS = {
     r"--opposite-arcs": "opposite_arcs",
     r"--(decimal|encoding|format) ([.,]|cp1252|table)": r"\1='\2'",
     r"--(decimal|encoding|format|hours|layer|tolerance|weight)": r"\1=",
+    r"--sheet": "layer=",
     r"--standby": "standby=True",
+    r"--no-split": "split=False",
+    r"--every-row": "every_row=True",
 }
 
 
@@ -46,6 +49,8 @@ def load(
     opposite_arcs: str | None = None,
     ends: tuple[str, str] | None = None,
     tolerance: float | None = None,
+    split: bool = True,
+    every_row: bool = False,
     layer: str | None = None,
     format: str | None = None,
     header: bool | None = None,
@@ -78,6 +83,10 @@ def load(
         The columns that name the ends of a link.
     tolerance : float, optional
         Join lines whose ends are this close: in metres, or in the units of a projected map.
+    split : bool, default True
+        Whether a line is split where another ends on it or shares a vertex with it.
+    every_row : bool, default False
+        Read each row of a table as one link, whatever it says of circuits or of being in service.
     layer : str, optional
         The layer of a GeoPackage, or the sheet of a workbook.
     format, header, encoding, decimal : optional
@@ -121,6 +130,8 @@ def load(
         unweighted=weight is False,
         layer=layer,
         tolerance=tolerance,
+        split=split,
+        every_row=every_row,
         nodes=None if nodes is None else Path(nodes),
         standby=standby,
         hours=hours,
@@ -207,13 +218,15 @@ def _as_graph(dataset: Dataset) -> "nx.MultiGraph":
     )
     columns, host = _edge_columns(dataset), dataset.host()
     keys = columns.get("id", [])
-    if len({key for key in keys if isinstance(key, str | int)}) != len(host.tails):
+    usable = [key for key in keys if isinstance(key, str | int)]
+    if len(usable if document.repeats_ids else set(usable)) != len(host.tails):
         keys = [None] * len(host.tails)
     links = zip(
         host.tails.tolist(), host.heads.tolist(), keys, _rows(columns, len(keys)), strict=True
     )
     for tail, head, key, values in links:
         ends = dataset.names[tail], dataset.names[head]
+        key = None if key is not None and graph.has_edge(*ends, key) else key
         graph.edges[*ends, graph.add_edge(*ends, key)].update(values)
     facts: dict[str, Any] = {"crs": document.crs, "demand_unit": document.demand_unit}
     if offered := dataset.offered():
@@ -239,7 +252,10 @@ def _node_columns(dataset: Dataset) -> dict[Any, Sequence[Any]]:
 
 def _edge_columns(dataset: Dataset) -> dict[Any, Sequence[Any]]:
     document, kept, twins = dataset.document, dataset.kept.tolist(), dataset.twins.tolist()
-    whole = {n: dataset.numerals.typed(n, c) for n, c in document.edge_columns.items()}
+    whole = {
+        n: c if n == GEOMETRY else dataset.numerals.typed(n, c)
+        for n, c in document.edge_columns.items()
+    }
     columns: dict[Any, Sequence[Any]] = {n: [c[edge] for edge in kept] for n, c in whole.items()}
     if one_sided := [
         repr(name)
@@ -256,7 +272,7 @@ def _edge_columns(dataset: Dataset) -> dict[Any, Sequence[Any]]:
     columns.pop("weight", None)
     if dataset.weight_column is not None:
         columns["weight"] = dataset.weights
-    if (name := id_column(columns)) is not None:
+    if (name := dataset.id_column) in columns:
         columns.setdefault("id", columns[name])
     if any(isinstance(shape, Mapping) for shape in columns.get(GEOMETRY, ())):
         build = require("shapely.geometry", "gis").shape

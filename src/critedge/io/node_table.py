@@ -8,10 +8,10 @@ from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals
+from critedge.io.readers.columns import unified_names
 from critedge.io.readers.excel import choose_sheet, read_sheets
 from critedge.io.readers.header import check_widths, take_header, without_margins
 from critedge.io.readers.rows import split_rows
-from critedge.io.readers.table import unified_names
 from critedge.io.text import read_text
 
 _KEY_NAMES = ("id", "nodeid", "node", "busid", "bus", "busi", "junction", "site", "name", "label")

@@ -10,7 +10,7 @@ from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
 from critedge._present.names import Names
 from critedge._present.results import CriticalCut
-from critedge._present.wording import abridged, part_of_demand
+from critedge._present.wording import abridged, format_amount, with_unit
 from critedge.core.errors import InputError, warn
 from critedge.core.limits.serving import heeding_limits
 from critedge.core.model.budget import read_budget
@@ -221,8 +221,10 @@ def _warn_of_shortage(host: Host[Any], network: Network, measure: Supply) -> Non
     if len(edges := network.origin[measure.shortage(network.remains()).bottlenecks]):
         names = abridged(list(map(Names(host).full, edges.tolist())), _MOST_NAMED, "; ")
         advice = f"check the limits of the bottlenecks: {names}"
-    shown = part_of_demand(lack, demand, host.unit)
-    warn(f"some demand is unserved before anything fails, {shown}, and is no damage; {advice}")
+    shown = f"{format_amount(lack)} of {with_unit(demand, host.unit and f'{host.unit} of')}"
+    warn(
+        f"{shown} demand is unserved before anything fails, and does not count as damage; {advice}"
+    )
 
 
 def _count(host: Host[Any], network: Network, removed: Any) -> float:

@@ -1,11 +1,13 @@
 """What a result shows on the network: the links that fail, and the areas that are cut off."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from critedge._present.attributes import GAP, is_blank
 from critedge._present.results import CriticalCut, Protection, WeakSpots
 from critedge._present.wording import count_of, format_share, with_unit
 from critedge.core.errors import InputError
@@ -50,6 +52,7 @@ class Scene:
     failed_nodes: IndexArray = field(default_factory=_none)
     protected_nodes: IndexArray = field(default_factory=_none)
     bottlenecks: IndexArray = field(default_factory=_none)
+    near_misses: IndexArray = field(default_factory=_none)
 
 
 def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = None) -> Scene:
@@ -90,6 +93,22 @@ def _area(cut: CriticalCut[Any], nodes: Array, parts: Array, is_harmed: Mask, co
     caption = count_of(len(within), "node")
     caption += f", short by {with_unit(shortfall, cut.unit)}" if shortfall else " cut off"
     return Area(within, caption, colour, shortfall, is_reached=len(within) < len(nodes))
+
+
+def pieces_scene(host: Host[Any]) -> Scene:
+    """The intact network: all but its largest piece, and the dead ends near a line."""
+    part = connect(len(host.nodes), host.tails.astype(np.int32), host.heads.astype(np.int32))
+    sizes = np.bincount(part)
+    members = np.split(np.argsort(part, kind="stable").astype(np.int32), sizes.cumsum()[:-1])
+    smaller = np.argsort(-sizes, kind="stable")[1:].tolist()
+    areas = [
+        Area(members[at], f"a piece of {count_of(sizes[at], 'node')}", colour)
+        for at, colour in zip(smaller, itertools.cycle(COLOURS))
+    ]
+    legend = [(UNHARMED, f"the largest piece, of {count_of(sizes.max(initial=0), 'node')}")]
+    legend += [(area.colour, area.caption) for area in areas[:MOST_NAMED_AREAS]]
+    is_miss = [not is_blank(gap) for gap in host.node_data().get(GAP, ())]
+    return Scene(areas=areas, legend=legend, near_misses=indices_of(np.array(is_miss, bool)))
 
 
 def protection_scene(host: Host[Any], protection: Protection[Any]) -> Scene:

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import length_hint
 from typing import Any, Generic, TypeVar
@@ -72,6 +72,8 @@ class Host(Generic[Edges]):
     edge_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
     #: One attribute of some edges, with None where they lack it. It is quicker than `edge_data`.
     edge_values: Callable[[str, Sequence[int]], list[Any]] = lambda _, edges: [None] * len(edges)
+    #: numpy's name for the type of each edge attribute, where a file gave one.
+    edge_types: Mapping[str, str] = field(default_factory=dict)
     #: Turns one number per edge into the form in which the host keeps such numbers.
     name_scores: Callable[[Array], Any] = np.asarray
     #: The coordinate reference system.

@@ -4,6 +4,7 @@ import logging
 import math
 import re
 import tempfile
+import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -239,9 +240,10 @@ class _Reader:
         return min(ratings, default=math.inf)
 
     def _rows(self, table: str) -> Iterator[tuple[str, dict[str, Any]]]:
-        return iter(
-            getattr(self.network, f"get_{table}")(all_attributes=True).to_dict("index").items()
-        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of columns that are not used
+            frame = getattr(self.network, f"get_{table}")(all_attributes=True)
+        return iter(frame.to_dict("index").items())
 
     def _connected(self, table: str) -> Iterator[tuple[str, dict[str, Any]]]:
         return ((name, row) for name, row in self._rows(table) if row["connected"])

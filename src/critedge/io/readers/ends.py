@@ -2,12 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from critedge._present.attributes import is_id_name, plain_name
 from critedge.core.errors import InputError
+from critedge.core.structures.arrays import pair_keys
 from critedge.core.structures.graph import connect
 from critedge.io.document import ReadOptions
 from critedge.io.numerals import is_number
@@ -15,6 +16,11 @@ from critedge.io.readers.grid import BLANK, Grid
 
 _SIDES = ("source target", "from to", "src dst", "src dest", "start end", "origin destination")
 _MORE_SIDES = ("source destination", "source dest", "init term", "upstream downstream", "us ds")
+_DEVICE_SIDES = ("local remote", "local peer", "a z", "a b", "1 2")
+_DEVICES = ("device", "host", "hostname", "router", "switch", "node", "site")
+_NEIGHBOURS = ("neighbor", "neighbour", "peer", "peer{}", "remote{}", "neighbor{}", "neighbour{}")
+# A column with one of these words says something of an end, and does not name it.
+_PORT_WORDS, _TYPE_WORDS = {"port", "interface", "intf", "if"}, {"type", "kind", "class"}
 _FORMS = ("{}", "{}id", "{}node", "{}nodeid", "{}bus", "node{}")
 
 
@@ -29,10 +35,15 @@ _END_NAMES = [
     *_spelt(("fbus tbus", "bus0 bus1", "tail head", "u v"), ["{}"]),
     *_spelt(_MORE_SIDES),
     *_spelt(("fnode tnode", "anode bnode", "child parent"), ["{}", "{}id"]),
+    *_spelt(
+        (*_SIDES, *_DEVICE_SIDES),
+        [form.format(each, "{}") for each in _DEVICES for form in ("{1}{0}", "{0}{1}")],
+    ),
+    *((device, form.format(device)) for device in _DEVICES for form in _NEIGHBOURS),
 ]
 #: Words by which the names of two ends may differ.
 _OPPOSITES = {
-    *(tuple(pair.split()) for pair in (*_SIDES, *_MORE_SIDES)),
+    *(tuple(pair.split()) for pair in (*_SIDES, *_MORE_SIDES, *_DEVICE_SIDES)),
     *map(tuple, ("01", "12", "ab", "az", "ij", "uv", "ft")),
 }
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
@@ -40,7 +51,7 @@ _INDEX_NAMES = ("column1", "unnamed0", "index")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?")
 # Two columns clearly hold the same nodes if they share this much of what is in either.
 _CLEAR_OVERLAP = 0.4
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _MOST_COMPARED = 200, 40
 
 
 def known_ends(names: Iterable[str], options: ReadOptions) -> tuple[str, str] | None:
@@ -48,6 +59,12 @@ def known_ends(names: Iterable[str], options: ReadOptions) -> tuple[str, str] | 
     asked = options.source and [(plain_name(options.source), plain_name(options.target or ""))]
     pairs = (pair for pair in asked or _END_NAMES if pair[0] in plain and pair[1] in plain)
     return next(((plain[one], plain[other]) for one, other in pairs), None)
+
+
+def has_ends(names: Sequence[str], options: ReadOptions) -> bool:
+    """Whether some names are those of ends, or at least differ as those of ends do."""
+    pairs = itertools.combinations(() if options.source else names[:_MOST_COMPARED], 2)
+    return bool(known_ends(names, options)) or any(itertools.starmap(_are_opposites, pairs))
 
 
 def missing_ends(names: Iterable[str], options: ReadOptions) -> InputError:
@@ -63,7 +80,10 @@ def named_ends(
 ) -> tuple[int, int]:
     """For a table with a header."""
     if known := known_ends(names, options):
-        return names.index(known[0]), names.index(known[1])
+        found = names.index(known[0]), names.index(known[1])
+        if not options.source:
+            _check_types(grid, names, found)
+        return found
     if len(names) == 2 and "weight" in map(plain_name, names):
         raise InputError("it has only one column of nodes beside 'weight'; add the other end")
     ends = None if options.source else _infer(grid, names)
@@ -74,8 +94,35 @@ def named_ends(
     return ends
 
 
+def _twins_with(names: list[str], words: set[str]) -> list[int]:
+    """Two columns, one for each end, that have one of these words in their names."""
+    having = [at for at, name in enumerate(names) if words & set(_words(name))]
+    pairs = itertools.combinations(having, 2)
+    return next(([a, b] for a, b in pairs if _are_opposites(names[a], names[b])), [])
+
+
+def _check_types(grid: Grid, names: list[str], ends: tuple[int, int]) -> None:
+    """Ids that each type counts for itself would make one node of different things."""
+    if types := _twins_with(names, _TYPE_WORDS):
+        ids, kinds = (np.r_[grid.codes(one), grid.codes(other)] for one, other in (ends, types))
+        typed = np.unique(pair_keys(ids, len(grid.texts) + kinds)[kinds != BLANK])
+        is_numbered = all(_words(names[end])[-1:] == ["id"] for end in ends)
+        if is_numbered and len(typed) > len(np.unique(ids[kinds != BLANK])):
+            raise InputError(
+                f"one id has several types in {names[types[0]]!r} and {names[types[1]]!r}; if it "
+                f"is one node, pass --source {names[ends[0]]!r} --target {names[ends[1]]!r}, and "
+                "if not, join each end's type and id in one column"
+            )
+
+
 def _infer(grid: Grid, names: list[str]) -> tuple[int, int] | None:
+    types, ports = _twins_with(names, _TYPE_WORDS), _twins_with(names, _PORT_WORDS)
+    if len(names) > 2 and types[:1] in ([0], [1]):
+        return None
     columns = [at for at, name in enumerate(names) if plain_name(name) != "weight"]
+    others = [names[at] for at in columns if at not in ports]
+    if ports and any(itertools.starmap(_are_opposites, itertools.combinations(others, 2))):
+        columns = [at for at in columns if at not in ports]
     if len(columns) > 2 and plain_name(names[0]) in _INDEX_NAMES:
         columns.remove(0)
     if len(columns) <= 2:
@@ -167,6 +214,10 @@ def _overlap(grid: Grid, one: int, other: int) -> float:
 
 def _are_opposites(one: str, other: str) -> bool:
     """Whether two names differ in one word alone, as ``site_a`` and ``site_b`` do."""
-    ones, others = ([word.lower() for word in _WORD.findall(name)] for name in (one, other))
+    ones, others = _words(one), _words(other)
     differences = [pair for pair in zip(ones, others, strict=False) if pair[0] != pair[1]]
     return len(ones) == len(others) and len(differences) == 1 and differences[0] in _OPPOSITES
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in _WORD.findall(name)]

@@ -1,5 +1,6 @@
 """Tell a table's header, title, comments, units and totals from its records."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -34,16 +35,46 @@ def take_header(
     header = grid.row(at)
     if any(not row.is_remark for row in grid.head(at)):
         notices.append(f"the lines above the header on line {header.line} are skipped")
-    body = without_comments(grid[at + 1 :], len(header.fields))
+    fields, at = _with_second_row(grid, at)
+    body = without_comments(grid[at + 1 :], len(fields))
     # Files that were joined end to end repeat their header.
     again = np.flatnonzero(body.codes(0) == grid.codes(0)[at])
     body = body[
         np.delete(np.arange(len(body)), [i for i in again if body.row(i).fields == header.fields])
     ]
-    names = _without_mark(header.fields)
+    names = _without_mark(fields)
     if _has_row_names(body, len(names)):
         names = ["", *names]
     return _unique_names(names), body
+
+
+def _with_second_row(grid: Grid, at: int) -> tuple[list[str], int]:
+    """The names from a header of one row or two, and its last row.
+
+    A heading of the upper row spans several columns, and stands in the first of them.
+    """
+    fields = grid.row(at).fields
+    named = [field for field in fields if field]
+    if at and len(set(named)) < len(named):
+        above = zip(_spanned(grid.row(at - 1).fields, len(fields)), fields, strict=True)
+        return [f"{a} {b}".strip() if b and named.count(b) > 1 else b for a, b in above], at
+    below = grid.row(at + 1).fields if at + 2 < len(grid) else []
+    spans = [
+        column
+        for column in range(1, min(len(fields), len(below)))
+        if below[column] and not fields[column]
+    ]
+    if not spans or any(map(is_number, below)) or not fields[0] or _recurs(grid, at + 1):
+        return fields, at
+    if not any(below.count(below[column]) > 1 for column in spans):
+        return fields, at
+    pairs = zip(_spanned(fields, len(below)), below, strict=True)
+    return [f"{a} {b}".strip() for a, b in pairs] + fields[len(below) :], at + 1
+
+
+def _spanned(fields: list[str], width: int) -> list[str]:
+    padded = [*fields, *[""] * width][:width]
+    return list(itertools.accumulate(padded, lambda before, field: field or before))
 
 
 def without_comments(grid: Grid, width: int | None = None) -> Grid:

@@ -70,8 +70,8 @@ def _describe_vertex(document: Document, words: list[str]) -> None:
 def _add_edges(document: Document, section: str, words: list[str]) -> None:
     directed = not section.startswith("*edges")
     if section.endswith("list"):
-        for head in words[1:]:
-            document.add_edge(words[0].lstrip("0"), head.lstrip("0"), directed, {})
+        for head in words[1:]:  # a minus sign is no part of a vertex's number
+            document.add_edge(words[0].lstrip("-0"), head.lstrip("-0"), directed, {})
     elif section in _EDGE_SECTIONS and len(words) > 1:
         # Drawing options come in pairs, so a word left over is meant as the weight.
         has_weight = len(words) > 2 and (is_number(words[2]) or len(words) % 2)

@@ -75,11 +75,22 @@ def _find_delimiter(sample: list[str]) -> str:
     holding = {mark: sum(mark in line for line in unquoted) for mark in _DELIMITERS}
     needed = _AGREEMENT * max(len(sample) - 1, 1)
     delimiter = next((mark for mark in _DELIMITERS if holding[mark] >= needed), BLANKS)
+    if delimiter in ";|" and _is_inside_cells(delimiter, unquoted):
+        return ","
     # Tabs mixed with spaces, or doubled to line columns up, are just blanks.
     is_ragged = len({line.count("\t") for line in unquoted}) > 1
     if delimiter == "\t" and is_ragged and len({len(line.split()) for line in unquoted}) == 1:
         return BLANKS
     return delimiter
+
+
+def _is_inside_cells(mark: str, lines: list[str]) -> bool:
+    """Whether commas part every line alike, where this mark does not, or only lists things."""
+    if len({line.count(",") for line in lines}) > 1 or "," not in lines[0]:
+        return False
+    firsts = [line.partition(mark)[0] for line in lines]
+    is_uneven = len({line.count(mark) for line in lines}) > 1
+    return is_uneven or all(first.count(",") > 1 and ", " not in first for first in firsts)
 
 
 def _blank_parted(text: str) -> Iterator[_Block]:

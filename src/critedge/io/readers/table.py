@@ -2,25 +2,26 @@
 
 import itertools
 import re
-import unicodedata
-from collections.abc import Iterable
 
 import numpy as np
 
+from critedge._present.attributes import plain_name
+from critedge._present.drawing.geometry import LONGITUDE_LATITUDE, WELL_KNOWN_LINES
 from critedge.core.errors import InputError
-from critedge.io.document import Document, ReadOptions, check_size, find_name
-from critedge.io.numerals import parse_flag
+from critedge.io.document import Document, ReadOptions, check_size
+from critedge.io.maps.features import Features
+from critedge.io.maps.lines import read_lines
 from critedge.io.readers.adjacency import read_adjacency
-from critedge.io.readers.ends import known_ends, named_ends, unnamed_ends
+from critedge.io.readers.columns import heed_service, stated_directions, unified_names
+from critedge.io.readers.ends import has_ends, known_ends, named_ends, unnamed_ends
 from critedge.io.readers.grid import BLANK, Grid
 from critedge.io.readers.header import check_widths, take_header, without_comments, without_margins
 from critedge.io.readers.rows import split_rows
 
-_DIRECTIONS = {"directed": True, "undirected": False}
 # The first line of a KONECT file, and whether its edges are directed.
 _KONECT = {"% sym": False, "% asym": True, "% bip": False}
-_DECIMAL = re.compile(r"(-?\d+)\.(\d+)")
-_PADDING = re.compile(r"(?<=\x00)0+(?=\d+\x00)|\.0?(?=\x00)|(?<= ) +")
+_GEOMETRY_NAMES = {"geometry", "wkt", "thegeom"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 _ADJACENCY_LIST = "if it is an adjacency list, convert it with networkx.read_adjlist"
 
 
@@ -33,7 +34,7 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
         return matrix
     document = Document(delimiter=grid.delimiter)
     notices = document.notices
-    names, grid = take_header(grid, options.header, lambda n: bool(known_ends(n, options)), notices)
+    names, grid = take_header(grid, options.header, lambda n: _names_keys(n, options), notices)
     if not len(grid):
         raise InputError("it has a header but no edges; is the file cut short?")
     if names is None:
@@ -43,23 +44,33 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
         document.weight_column = f"column {max(ends) + 2}"
     else:
         check_widths(grid, names)
+        if not options.source and not has_ends(names, options) and (lines := _lines(grid, names)):
+            document = read_lines(lines, options)
+            document.crs, document.delimiter = None, grid.delimiter
+            document.notices += notices
+            return document
         ends = named_ends(grid, names, options, notices)
     grid = without_margins(grid, ends, notices)
     _set_ends(document, grid, ends, is_bipartite=konect_kind == "% bip")
     document.edge_columns = {n: grid.column(at) for at, n in enumerate(names) if at not in ends}
     document.end_columns = tuple(names[end] for end in ends)
+    heed_service(document, options)
     document.directed = stated_directions(document, _KONECT.get(konect_kind))
     return document
 
 
-def stated_directions(document: Document, default: bool | None = None) -> list[bool | None]:
-    """What a column ``directed``, or Gephi's ``Type``, says of each edge."""
-    columns = document.edge_columns
-    if name := find_name(columns, "directed"):
-        return [parse_flag(value) if str(value).strip() else default for value in columns[name]]
-    if name := next((name for name in columns if name.casefold() == "type"), None):
-        return [_DIRECTIONS.get(str(value).casefold(), default) for value in columns[name]]
-    return [default] * len(document.tails)
+def _names_keys(names: list[str], options: ReadOptions) -> bool:
+    return bool(known_ends(names, options)) or not _GEOMETRY_NAMES.isdisjoint(
+        map(plain_name, names)
+    )
+
+
+def _lines(grid: Grid, names: list[str]) -> Features | None:
+    """The table as a layer, if a column holds lines as well-known text."""
+    for at in (at for at, cell in enumerate(grid.row(0).fields) if WELL_KNOWN_LINES.match(cell)):
+        columns = {name: grid.column(other) for other, name in enumerate(names) if other != at}
+        return Features(columns, grid.column(at).tolist(), LONGITUDE_LATITUDE, is_crs_assumed=True)
+    return None
 
 
 def _set_ends(document: Document, grid: Grid, ends: tuple[int, int], *, is_bipartite: bool) -> None:
@@ -72,6 +83,8 @@ def _set_ends(document: Document, grid: Grid, ends: tuple[int, int], *, is_bipar
             f"remove it or start it with #{f'. Or, {_ADJACENCY_LIST}' * (len(row.fields) == 1)}"
         )
     texts = grid.texts
+    for text in filter(_SPREADSHEET_ERROR.match, texts[np.unique(codes[grid.is_mark[codes]])]):
+        raise InputError(f"an end is the spreadsheet's error {text}; correct it")
     if is_bipartite:  # the two sides of such a KONECT file each count from 1
         codes[:, 1] += len(texts)
         texts = np.concatenate(["left " + texts, "right " + texts])
@@ -86,25 +99,6 @@ def _set_ends(document: Document, grid: Grid, ends: tuple[int, int], *, is_bipar
     else:
         document.nodes = nodes
     document.tails, document.heads = position[codes].T
-
-
-def unified_names(names: list[str], notices: list[str], others: Iterable[str] = ()) -> list[str]:
-    """Make one node of ``3`` and ``3.0``, and note other spellings that may be meant as one."""
-    decimals = [match for name in names if "." in name and (match := _DECIMAL.fullmatch(name))]
-    if decimals and not any(match[2].strip("0") for match in decimals):
-        whole = {match[0]: match[1] for match in decimals}
-        if not set(whole.values()).isdisjoint([*names, *others]):
-            names = [whole.get(name, name) for name in names]
-    # All names at once, which is several times quicker than one by one.
-    joined = "\0".join(["", *names, ""])
-    plain = _PADDING.sub("", unicodedata.normalize("NFKC", joined).casefold())
-    if plain != joined and len(set(spellings := plain.split("\0")[1:-1])) < len(names):
-        seen: dict[str, str] = {}
-        for spelling, name in zip(spellings, names, strict=False):
-            if (twin := seen.setdefault(spelling, name)) != name:
-                notices.append(f"{twin!r} and {name!r} are read as different nodes")
-                break
-    return names
 
 
 def _skip_counts(grid: Grid, document: Document) -> Grid:

@@ -1,13 +1,18 @@
-"""An answer as GeoJSON."""
+"""An answer as GeoJSON, which is in longitude and latitude."""
 
 import json
+import math
 import re
+from collections.abc import Callable
 from typing import Any
 
-from critedge.core.errors import warn
-from critedge.io.writers.layer import Layer
-
-_DEFAULT_SYSTEM = re.compile(r"CRS:?84|EPSG:+4326$", re.IGNORECASE)
+from critedge._present.drawing.geometry import (
+    LONGITUDE_LATITUDE,
+    is_longitude_latitude,
+    transformer,
+)
+from critedge.core.errors import InputError, warn
+from critedge.io.writers.layer import Layer, Shape
 
 
 def as_geojson(layer: Layer) -> bytes:
@@ -18,13 +23,36 @@ def as_geojson(layer: Layer) -> bytes:
             "the network states no coordinate system, and a GIS takes GeoJSON for longitude and "
             "latitude; set the system there"
         )
-    elif not _DEFAULT_SYSTEM.search(crs):
-        # The standard has dropped this member, but it is how GDAL writes and reads other systems.
-        name = re.sub(r"(?i)^EPSG:(?=\d+$)", "urn:ogc:def:crs:EPSG::", crs)
-        collection["crs"] = {"type": "name", "properties": {"name": name}}
+    elif not is_longitude_latitude(crs):
+        try:
+            transform = transformer(crs, LONGITUDE_LATITUDE)
+            shapes = [_moved(shape, transform) for shape in shapes]
+        except (ModuleNotFoundError, InputError) as error:
+            warn(f"the GeoJSON is not in longitude and latitude, so web maps misplace it: {error}")
+            # The standard has dropped this member, but GDAL still reads it.
+            name = re.sub(r"(?i)^EPSG:(?=\d+$)", "urn:ogc:def:crs:EPSG::", crs)
+            collection["crs"] = {"type": "name", "properties": {"name": name}}
     collection["features"] = [
         {"type": "Feature", "properties": dict(zip(columns, row, strict=True)), "geometry": shape}
         for shape, *row in zip(shapes, *columns.values(), strict=True)
     ]
     text = json.dumps(collection, ensure_ascii=False, allow_nan=False)
     return text.encode(errors="backslashreplace")
+
+
+def _moved(shape: Shape, transform: Callable[..., Any]) -> Shape:
+    def move(coordinates: Any) -> list[Any]:
+        if not (coordinates and isinstance(coordinates[0], int | float)):
+            return list(map(move, coordinates))
+        if not all(map(math.isfinite, point := transform(*coordinates[:2]))):
+            raise InputError(f"{coordinates[:2]} is no place in its stated system")
+        return [*point, *coordinates[2:3]]
+
+    if shape is None:
+        return None
+    if "geometries" in shape:
+        return {
+            "type": shape["type"],
+            "geometries": [_moved(s, transform) for s in shape["geometries"]],
+        }
+    return {"type": shape["type"], "coordinates": move(shape["coordinates"])}

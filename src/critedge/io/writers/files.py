@@ -2,14 +2,18 @@
 
 import os
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+import shutil
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from critedge.core.errors import InputError, require
+from critedge.core.errors import InputError
 from critedge.io.writers.csv import as_csv
 from critedge.io.writers.feature_collection import as_geojson
-from critedge.io.writers.geopackage import as_geopackage
+from critedge.io.writers.geopackage import check_geopackage, write_geopackage
 from critedge.io.writers.layer import Layer
+
+#: A file's bytes, or the layers to put in a GeoPackage.
+Content = bytes | Sequence[Layer]
 
 _OTHER_FORMATS = {
     *("xlsx", "xls", "xlsm", "xlsb", "ods", "tsv", "tab", "parquet", "feather", "arrow", "h5"),
@@ -34,13 +38,13 @@ def check_destinations(paths: Sequence[Path], inputs: Sequence[Path | None]) -> 
         taken.add(path.resolve())
 
 
-def write_all(contents: Mapping[Path, bytes]) -> None:
+def write_all(contents: Mapping[Path, Content]) -> None:
     """Write every file beside its destination first, and only then move them into place."""
-    drafts = {path: path.resolve().with_name(f".{secrets.token_hex(8)}.tmp") for path in contents}
+    drafts = {p: p.resolve().with_name(f".{secrets.token_hex(8)}.tmp{p.suffix}") for p in contents}
     try:
         for path, draft in drafts.items():
             try:
-                draft.write_bytes(contents[path])
+                _write_draft(contents[path], path, draft)
             except OSError as error:
                 raise InputError(f"cannot write {path}: {error.strerror}") from None
         for path, draft in drafts.items():
@@ -50,14 +54,29 @@ def write_all(contents: Mapping[Path, bytes]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def layer_writer(path: Path) -> Callable[[Layer], bytes]:
-    """The writer that a suffix stands for. One that names no format, such as .txt, gets CSV."""
+def _write_draft(content: Content, path: Path, draft: Path) -> None:
+    if isinstance(content, bytes):
+        draft.write_bytes(content)
+    else:
+        write_geopackage(content, path, draft)
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    if path.exists():
+        shutil.copymode(path, draft)
+
+
+def layer_format(path: Path) -> str:
+    """The format that a suffix stands for. One that names no format, such as .txt, gets CSV."""
     suffix = path.suffix[1:].lower()
     if suffix in _OTHER_FORMATS:
         raise InputError(f"cannot write {path} as .{suffix}; end it in .csv, .geojson or .gpkg")
     if suffix == "gpkg":
-        require("pyogrio", "gis"), require("shapely", "gis")
-    return {"geojson": as_geojson, "gpkg": as_geopackage}.get(suffix, as_csv)
+        check_geopackage(path)
+    return suffix if suffix in ("geojson", "gpkg") else "csv"
+
+
+def content_of(layers: Sequence[Layer], kind: str) -> Content:
+    return layers if kind == "gpkg" else (as_geojson if kind == "geojson" else as_csv)(*layers)
 
 
 def check_page_name(path: Path) -> None:

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,11 +32,16 @@ class Layer:
     places: Callable[[], tuple[list[Shape], str | None]] = lambda: ([], None)
     #: The geometry that the file itself gave, which a plain table keeps too.
     own_shapes: Sequence[Shape] = ()
+    #: numpy's name for the type of each column that had one in the file.
+    types: Mapping[str, str] = field(default_factory=dict)
 
     def typed_columns(self) -> dict[str, list[Any]]:
         """For formats with types: each column all flags, all numbers or all text."""
         names = ("source", "target", "node")
-        return {n: _typed(values, n not in names) for n, values in self.columns.items()}
+        return {
+            n: _typed(values, n not in names and self.types.get(n) != "object")
+            for n, values in self.columns.items()
+        }
 
 
 def link_layer(host: Host[Any], outcome: Outcome) -> Layer:
@@ -74,7 +79,9 @@ def _links(name: str, host: Host[Any], edges: list[int], findings: dict[str, lis
         return [own or line for own, line in itertools.zip_longest(shapes, straight)], crs
 
     columns = _with_attributes(columns | findings, data, edges)
-    return Layer(name, columns, places, shapes if any(shapes) else ())
+    saved_as = zip(reversed(list(data)), reversed(columns), strict=False)
+    types = {saved: host.edge_types[key] for key, saved in saved_as if key in host.edge_types}
+    return Layer(name, columns, places, shapes if any(shapes) else (), types)
 
 
 def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any]) -> Layer:

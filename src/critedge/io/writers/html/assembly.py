@@ -26,7 +26,15 @@ Result: TypeAlias = CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | Connec
 _WIDTH = 1_000_000
 # Budgets that span more than this factor get a logarithmic axis.
 _WIDE_RANGE = 50
-_MARKED = ("failed", "protected", "sources", "failed_nodes", "protected_nodes", "bottlenecks")
+_MARKED = (
+    "failed",
+    "protected",
+    "sources",
+    "failed_nodes",
+    "protected_nodes",
+    "bottlenecks",
+    "near_misses",
+)
 
 
 def as_html(atlas: Atlas, results: Sequence[Result], title: str, notes: Sequence[str]) -> bytes:
@@ -42,6 +50,7 @@ def as_html(atlas: Atlas, results: Sequence[Result], title: str, notes: Sequence
         elif result:
             curve = _curve(result, len(sections.scenes))
             sections.add_curve(result)
+    sections.add_pieces()
     scenes = [_scene(*each) for each in sections.scenes or [(Scene(), "The network")]]
     data = _network(atlas) | {"scenes": scenes, "curve": curve, "unharmed": UNHARMED}
     placing = "" if atlas.is_true_to_place else " The layout is a diagram, and not to scale."

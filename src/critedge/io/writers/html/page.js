@@ -122,6 +122,7 @@ function show(index) {
     highlighted(scene.bottlenecks.map(middleOf), "circle", "white", "bottleneck"),
     highlighted(scene.failed.map(middleOf), "x", "black", "failed link"),
     highlighted(scene.protected.map(middleOf), "square", "white", "protected link"),
+    highlighted(scene.near_misses.map(nodeAt), "circle", "black", "near miss"),
     highlighted(scene.failed_nodes.map(nodeAt), "diamond", "black", "failed node"),
     highlighted(scene.protected_nodes.map(nodeAt), "diamond", "white", "protected node"),
     { ...marks([], { size: 12, opacity: 0 }), mode: "markers+text", hoverinfo: "skip", textfont: { size: 11, shadow: "auto" } },
@@ -141,7 +142,7 @@ function show(index) {
 }
 
 function zoomToFailure() {
-  const nodes = [...scene.failed_nodes, ...scene.areas.flatMap((area) => area.nodes)];
+  const nodes = [...scene.failed_nodes, ...scene.near_misses, ...scene.areas.flatMap((area) => area.nodes)];
   const things = [...scene.failed.map(middleOf), ...nodes.map(nodeAt)];
   if (things.length) zoomTo(frame(things, 0.65));
 }

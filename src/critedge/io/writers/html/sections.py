@@ -4,10 +4,17 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
-from critedge._present.drawing.scene import Scene, cut_scene, protection_scene, spot_scenes
+from critedge._present.drawing.scene import (
+    Scene,
+    cut_scene,
+    pieces_scene,
+    protection_scene,
+    spot_scenes,
+)
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge._present.wording import (
+    count_of,
     damage_in_words,
     failure_in_words,
     format_number,
@@ -86,6 +93,23 @@ class Sections:
             f"is marked optimal is proven the worst. Each {model_in_words(cuts[0])}.</p>",
             '<div id="curve"></div>',
             _table("budgets", ("budget", "loss", "what fails"), rows),
+        ]
+
+    def add_pieces(self) -> None:
+        scene = pieces_scene(self._host)
+        if not (scene.areas or len(scene.near_misses)):
+            return
+        found = f"{count_of(len(scene.areas) + 1, 'piece')}"
+        if len(scene.near_misses):
+            found += (
+                f", and {count_of(len(scene.near_misses), 'dead end')} just short of another line"
+            )
+        self.scenes.append((scene, f"Before anything fails: {found}"))
+        self.html += [
+            f"<h2>Gaps in the network</h2><p>As it was read, it has {found}. If they should meet, "
+            "mend the file first: the answers are for the network as it stands.</p>",
+            f'<p><button type="button" data-scene="{len(self.scenes) - 1}">Show</button></p>',
+            _list("near misses", [self._names.node(node) for node in scene.near_misses.tolist()]),
         ]
 
     def _choice(self, scene: Scene, cut: CriticalCut[Any], heading: str) -> str:

@@ -1,0 +1,1 @@
+"""Layers of lines, and how they join into a network."""

@@ -1,0 +1,20 @@
+"""A map layer as its file states it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Features:
+    columns: Mapping[str, Sequence[Any]]
+    #: shapely objects in an array, or else GeoJSON or well-known text.
+    shapes: Any
+    crs: str | None
+    #: numpy's name for the type of each column, where the file has types.
+    types: Mapping[str, str] = field(default_factory=dict)
+    #: Many programs write projected coordinates where degrees are the rule, and do not say so.
+    is_crs_assumed: bool = False
+    #: Whether lines meet only at vertices that they share.
+    is_noded: bool = False
+    remarks: Sequence[str] = ()
