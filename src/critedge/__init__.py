@@ -11,6 +11,7 @@ import typing as _typing
 from critedge._api import igraph_hook as _igraph_hook
 from critedge._api.study import study
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.simulated import SimulatedFailure
 from critedge._version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
@@ -18,26 +19,38 @@ if _typing.TYPE_CHECKING:
     from critedge import nx as nx
     from critedge import plot as plot
     from critedge import scipy as scipy
+    from critedge._api.nearby import nearby_links
     from critedge.io.loading import load, options_for
     from critedge.io.reporting import report
+    from critedge.io.valves import valve_segments
+    from critedge.simulation.asking import simulate, worst_simulated
 
 __all__ = [
     "ConnectivityCurve",
     "CriticalCut",
     "Protection",
+    "SimulatedFailure",
     "WeakSpots",
     "load",
+    "nearby_links",
     "options_for",
     "report",
+    "simulate",
     "study",
+    "valve_segments",
+    "worst_simulated",
 ]
 
 # Each needs a library of its own, so it is imported when it is first used.
 _SUBMODULES = ("igraph", "nx", "plot", "scipy")
 _FUNCTIONS = {
     "load": "critedge.io.loading",
+    "nearby_links": "critedge._api.nearby",
     "options_for": "critedge.io.loading",
     "report": "critedge.io.reporting",
+    "simulate": "critedge.simulation.asking",
+    "valve_segments": "critedge.io.valves",
+    "worst_simulated": "critedge.simulation.asking",
 }
 
 

@@ -22,7 +22,13 @@ from critedge._present.drawing.scene import (
     spot_scenes,
 )
 from critedge._present.results import CriticalCut, Protection, WeakSpots
-from critedge._present.wording import count_of, what_fails, what_is_lost, what_is_protected
+from critedge._present.wording import (
+    count_of,
+    measures_in_words,
+    what_fails,
+    what_is_lost,
+    what_is_protected,
+)
 from critedge.core.errors import InputError, require
 from critedge.core.model.measure import share_lost
 
@@ -102,6 +108,8 @@ def _draw_protection(
     axes: list["Axes"], atlas: Atlas, plan: Protection[Any], labels: bool | None
 ) -> None:
     heading = f"With {what_is_protected(plan.edges, plan.nodes)} protected"
+    if plan.built:
+        heading = measures_in_words(plan.edges, plan.nodes, plan.built)
     if len(axes) == 1:
         heading += f" (without: {plan.before.loss:.1%})"
     panels = [

@@ -5,6 +5,7 @@ import shutil
 
 import networkx as nx
 import pytest
+from models import TOWN
 from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.wait import WebDriverWait
@@ -92,6 +93,25 @@ def test_the_command_reports_all_that_it_is_asked(browser, tmp_path, capsys):
     assert len(browser.find_elements("css selector", "#curve .scatterlayer .point")) == 2
     browser.find_element("xpath", "//button[.='After']").click()
     assert {"2 nodes, short by 2", "protected link"} <= set(texts(browser, "#map .legendtext"))
+    assert browser.get_log("browser") == []
+
+
+def test_a_simulation_bottlenecks_and_plans_are_shown(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "town.inp").write_text(TOWN.format("tie town hub 100 300 120 0 CV"))
+
+    def show(*flags):
+        assert main(["town.inp", "--budget", "1", "--report", "page.html", *flags]) == 0
+        browser.get((tmp_path / "page.html").as_uri())
+
+    show("--simulate")
+    assert texts(browser, "h2") == ["The worst failure", "In simulation", "Weak spots"]
+    assert texts(browser, ".answer")[1].startswith("Losing pipe main cuts off 90 of 100 LPS")
+    assert "bottleneck" in texts(browser, "#map .legendtext")
+    show("--spend", "0", "2", "--build-within", "1.5")
+    assert len(browser.find_elements("css selector", "#money .scatterlayer .point")) == 2
+    browser.find_element("xpath", "//tr[td[starts-with(., 'new link')]]").click()
+    assert "new link" in texts(browser, "#map .legendtext")
     assert browser.get_log("browser") == []
 
 

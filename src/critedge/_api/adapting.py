@@ -34,6 +34,11 @@ def has_supply(options: Mapping[str, Any]) -> bool:
     return options.get("sources") is not None or options.get("supply") is not None
 
 
+def read_prices(given: Any, count: int, read: Callable[[Any], Any]) -> Any:
+    """One number is the price of each. Anything else is for the backend to `read`."""
+    return [given] * count if isinstance(given, numbers.Real) else read(given)
+
+
 def unit_of(node_weight: Any, demand_unit: Any) -> str | None:
     """A graph's unit is that of its attribute ``demand``, and of no other."""
     is_demand = isinstance(node_weight, str) and node_weight == "demand"

@@ -68,6 +68,8 @@ _PER_NODE = {
     "served up to the supply that it holds.",
     "node_cost": "What it takes to make each node fail. The default is 1 each, and infinity "
     "protects a node.",
+    "harden_nodes": "Where nodes fail, the price of making each one unbreakable, or one number for "
+    "all. A node with no price is not on offer.",
 }
 _PER_EDGE = {
     "capacity": "The most that each edge carries, in the unit of demand, given as `weight` is. A "
@@ -75,6 +77,8 @@ _PER_EDGE = {
     "counts is then the largest flow from supply to demand.",
     "upstream": "For each one-way edge, the end by which flow enters it, given as `weight` is. An "
     "edge with None is two-way. It needs `sources` or `supply`.",
+    "harden": "The price of making each edge unbreakable, given as `weight` is, or one number for "
+    "all. An edge with no price is not on offer.",
 }
 _DIRECTED = (
     "The graph, which is not changed. It may be directed if there is supply: each arc is then a "
@@ -140,8 +144,11 @@ SHARED = {
 }
 
 
-def _limits(kind: str, hint: str) -> dict[str, Option]:
-    return {name: Option(None, kind, hint, text) for name, text in _PER_EDGE.items()}
+def _per_edge(kind: str, hint: str) -> dict[str, Option]:
+    return {
+        name: Option(None, kind, f"{hint} | float" if name == "harden" else hint, text)
+        for name, text in _PER_EDGE.items()
+    }
 
 
 _IGRAPH_VALUES = "str | Sequence[float] | Mapping[Any, float] | Array | None"
@@ -171,7 +178,7 @@ _BACKENDS = (
                 "as 1.",
             ),
             "groups": _NAMED_GROUPS,
-            **_limits(
+            **_per_edge(
                 "str, callable or None", "Hashable | Callable[[Any, Any, dict[str, Any]], Any]"
             ),
         },
@@ -199,7 +206,7 @@ _BACKENDS = (
                 "counts as 1.",
             ),
             "groups": _NAMED_GROUPS,
-            **_limits("str, sequence, mapping or None", _IGRAPH_VALUES.replace("float", "Any")),
+            **_per_edge("str, sequence, mapping or None", _IGRAPH_VALUES.replace("float", "Any")),
         },
         suffix="s",
     ),
@@ -234,6 +241,13 @@ _BACKENDS = (
                 "is an edge that a sparse matrix stores in neither direction. It needs `sources` "
                 "or `supply`.",
             ),
+            "harden": Option(
+                None,
+                "matrix, mapping, float or None",
+                "Any",
+                "The price of making each edge unbreakable: as a matrix, by edge ``(i, j)``, or "
+                "one number for all. An edge with no price is not on offer.",
+            ),
             "upstream": Option(
                 None,
                 "mapping or None",
@@ -251,6 +265,7 @@ _SPOTS = ("weight", *_MEASURE, "fail", "node_cost", "groups", "protected", *_RUN
 _ALL = (*_SPOTS, "method", "certify")
 #: The functions of every backend, and the options of each.
 QUESTIONS = {
+    "assess": _ALL,
     "cheapest_cut": _ALL,
     "connectivity_curve": _ALL,
     "critical_cut": _ALL,
@@ -261,6 +276,7 @@ QUESTIONS = {
     "minimum_cut": ("weight", "node_weight", "protected"),
     "nodes_to_protect": _ALL,
     "pairwise_connectivity": ("node_weight",),
+    "reinforce": ("harden", "harden_nodes", *_ALL),
     "served_demand": _MEASURE,
     "weak_spots": _SPOTS,
 }

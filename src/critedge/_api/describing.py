@@ -11,7 +11,7 @@ import numpy as np
 from critedge._present.facts import Deferred, Edges
 from critedge._present.names import Names
 from critedge._present.results import CriticalCut
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.model.measure import Shortage, share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer

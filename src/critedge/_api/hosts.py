@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 
 _LIBRARIES = ("networkx", "igraph")
 

@@ -14,7 +14,8 @@ from critedge._present.wording import (
     shown_plainly,
     with_unit,
 )
-from critedge.core.model.gate import Host
+from critedge.core.model.failures import Segments
+from critedge.core.model.host import Host
 
 _NAME_COLUMNS = ("name", "label", "street", "streetname", "ref")
 _MOST_SPELT_OUT = 6
@@ -23,6 +24,7 @@ _MOST_SPELT_OUT = 6
 class Names:
     def __init__(self, host: Host[Any]) -> None:
         self._host = host
+        self._group_noun = "segment" if isinstance(host.groups, Segments) else "group"
 
     def node(self, node: int) -> str:
         own, name = shown_plainly(str(self._host.nodes[node])), _text(self._node_names, node)
@@ -51,7 +53,10 @@ class Names:
     def nodes_and_groups(self, result: CriticalCut[Any] | Protection[Any]) -> list[str]:
         nodes = self._host.node_positions(result.nodes, "the result").tolist()
         groups = result.groups if isinstance(result, CriticalCut) else []
-        return [*(f"node {self.node(node)}" for node in nodes), *(f"group {g}" for g in groups)]
+        return [
+            *(f"node {self.node(node)}" for node in nodes),
+            *(f"{self._group_noun} {g}" for g in groups),
+        ]
 
     def listed(self, cut: CriticalCut[Any], most: int) -> str:
         """What fails, in one line."""
@@ -59,11 +64,21 @@ class Names:
         names = self.nodes_and_groups(cut) + [self.identity(e) or self.ends(e) for e in links]
         return abridged(names, most)
 
+    def built(self, plan: Protection[Any]) -> list[str]:
+        ends = (self._host.node_positions(link[:2], "the plan").tolist() for link in plan.built)
+        return [f"new link {self.node(tail)} -- {self.node(head)}" for tail, head in ends]
+
+    def measures(self, plan: Protection[Any], most: int) -> str:
+        """What a plan does, in one line."""
+        links = self._host.positions(plan.edges, "the plan").tolist()
+        hardened = self.nodes_and_groups(plan) + [self.identity(e) or self.ends(e) for e in links]
+        return abridged([f"harden {name}" for name in hardened] + self.built(plan), most) or "none"
+
     def in_words(
         self, links: list[int], nodes: Sequence[Any] = (), groups: Sequence[Any] = ()
     ) -> str:
         """Such as "pipes P-1 and P-2 and pump 9". Many are counted, and so are links with no id."""
-        by_kind: dict[str, list[Any]] = {"node": list(nodes), "group": list(groups)}
+        by_kind: dict[str, list[Any]] = {"node": list(nodes), self._group_noun: list(groups)}
         described = zip(
             *(self._host.edge_values(name, links) for name in ("id", "kind")), strict=True
         )

@@ -12,6 +12,7 @@ from critedge._present.wording import (
     cut_in_words,
     format_number,
     loss_and_proof,
+    measures_in_words,
     model_of_proofs,
     notebook_html,
     optimal_in_brief,
@@ -166,7 +167,7 @@ class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Protection(Generic[Edges]):
-    """Edges or nodes to make unbreakable, and what that gains.
+    """What to make unbreakable and what to build, and what that gains.
 
     Attributes
     ----------
@@ -178,6 +179,14 @@ class Protection(Generic[Edges]):
         The worst cut found by a fresh search with the protection in place.
     nodes : list
         The nodes to protect, which an infinite ``node_cost`` does.
+    built : list
+        The candidates to build, as they were given. If one fails in `after`, it is named by its
+        ends, with a key such as ``"new 1"`` on a multigraph; on igraph, by the id that it gets when
+        `built` is added to the graph.
+    spent : int or float
+        What the plan costs.
+    optimal : bool
+        Whether it is proven that no plan within the money leaves more after its worst failure.
     """
 
     __module__ = _PUBLIC_MODULE
@@ -186,31 +195,60 @@ class Protection(Generic[Edges]):
     before: CriticalCut[Edges]
     after: CriticalCut[Edges]
     nodes: list[Any] = field(default_factory=list)
+    built: list[Any] = field(default_factory=list)
+    spent: float = 0
+    optimal: bool = False
 
     __eq__ = _equal_fields
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"nodes": []} | state)
+        spent = len(state["edges"]) + len(state.get("nodes", ()))
+        vars(self).update({"nodes": [], "built": [], "spent": spent, "optimal": False} | state)
 
     def __repr__(self) -> str:
         return (
-            f"<Protection: {what_is_protected(self.edges, self.nodes)},"
+            f"<Protection: {what_is_protected(self.edges, self.nodes, self.built)},"
             f" worst loss {self.before.loss:.1%} before, {self.after.loss:.1%} after>"
         )
 
     def __str__(self) -> str:
-        return (
-            f"Protecting {what_is_protected(self.edges, self.nodes)} takes the worst loss found "
-            f"from {loss_and_proof(self.before)} to {loss_and_proof(self.after)}."
-            + "".join(f"\n{line}" for line in model_of_proofs([self.before, self.after]))
-        )
+        before, after = self.before, self.after
+        measures = measures_in_words(self.edges, self.nodes, self.built)
+        if self.spent != len(self.edges) + len(self.nodes) + len(self.built):
+            measures += f", for {format_number(self.spent)},"
+        lines = [
+            f"{measures} takes the worst loss found from {loss_and_proof(before)} to "
+            f"{loss_and_proof(after)}.",
+            "No plan within the money does better." if self.optimal else "A better plan may exist.",
+        ]
+        return "\n".join(lines + model_of_proofs([before, after]))
 
     def _repr_html_(self) -> str:
         return notebook_html(str(self).splitlines(), self.to_table())
 
     def to_table(self) -> dict[str, list[Any]]:
-        """Return what is protected as columns, like :meth:`CriticalCut.to_table`, or ``node``."""
-        return {"node": list(self.nodes)} if self.nodes else _edge_table(self.edges)
+        """Return what is protected as columns, like :meth:`CriticalCut.to_table`, or ``node``.
+
+        A plan that has several kinds of measure, or builds anything, has a row for each measure,
+        and the column ``action``.
+        """
+        nodes, edges = {"node": list(self.nodes)}, _edge_table(self.edges)
+        if not self.built and not (self.nodes and len(self.edges)):
+            return nodes if self.nodes else edges
+        parts = [
+            ("harden", edges),
+            ("harden", nodes),
+            ("build", _edge_table([tuple(link)[:2] for link in self.built])),
+        ]
+        rows = [
+            dict(zip(t, row, strict=True), action=action)
+            for action, t in parts
+            for row in zip(*t.values(), strict=True)
+        ]
+        return {
+            name: [row.get(name) for row in rows]
+            for name in dict.fromkeys(n for row in rows for n in row)
+        }
 
 
 class WeakSpots(list[CriticalCut[Edges]]):

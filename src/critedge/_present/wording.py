@@ -100,8 +100,19 @@ def optimal_in_brief(cut: CutFacts[Any]) -> str:
     return "optimal within limits" if cut.limits else "optimal without limits"
 
 
-def what_is_protected(edges: Sized, nodes: Sized) -> str:
-    return count_of(len(nodes), "node") if nodes else count_of(len(edges), "edge")
+def what_is_protected(edges: Sized, nodes: Sized, built: Sized = ()) -> str:
+    counts = {"edge": len(edges), "node": len(nodes), "new link": len(built)}
+    return in_a_list([count_of(n, kind) for kind, n in counts.items() if n]) or "0 edges"
+
+
+def measures_in_words(edges: Sized, nodes: Sized, built: Sized) -> str:
+    protecting, building = what_is_protected(edges, nodes), count_of(len(built), "link")
+    if not len(built):
+        return f"Protecting {protecting}"
+    is_mixed = len(edges) or len(nodes)
+    return (
+        f"Protecting {protecting} and building {building}" if is_mixed else f"Building {building}"
+    )
 
 
 def cut_in_words(cut: CutFacts[Any]) -> list[str]:
@@ -123,7 +134,11 @@ def cut_in_words(cut: CutFacts[Any]) -> list[str]:
 
 def failure_in_words(cut: CutFacts[Any]) -> str:
     if not (len(cut.edges) or cut.nodes):
-        return "No failure was found that does any damage."
+        return (
+            "Nothing fails."
+            if cut.method == "assess"
+            else "No failure was found that does any damage."
+        )
     return f"Losing {cut.label or what_fails(cut, 'link')} {damage_in_words(cut)}."
 
 

@@ -1,4 +1,4 @@
-"""The command's flags, and which of them go together."""
+"""The command's flags."""
 
 import argparse
 import contextlib
@@ -8,12 +8,12 @@ from typing import NoReturn
 
 from critedge._api.catalogue import METHODS
 from critedge._version import __version__
+from critedge.cli.conflicts import conflicts
 from critedge.core.errors import InputError
+from critedge.core.model.budget import is_amount
 from critedge.core.model.failures import FAILURES
 from critedge.io.arcs import COMBINATIONS
 from critedge.io.formats import FORMATS
-
-_PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,6 +29,12 @@ def _amount(text: str) -> float | str:
     return text
 
 
+def _money(text: str) -> float:
+    if not is_amount(amount := _amount(text)):
+        raise argparse.ArgumentTypeError(f"{text!r} is no sum of money; give a number, 0 or more")
+    return float(amount) if isinstance(amount, str) else amount
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="critedge",
@@ -38,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("file", type=Path, metavar="FILE", help="a network file, gzipped or not")
     parser.add_argument("--version", action="version", version=f"critedge {__version__}")
 
-    add = parser.add_argument_group("questions").add_argument
+    add = parser.add_argument_group("questions: with none, an overview").add_argument
     add("--budget", type=_amount, metavar="C", help="the worst cut within a weight, or such as 5%%")
     add("--protect", type=int, metavar="K", help="with --budget: the best K links, or nodes")
     add("--list", type=int, metavar="N", help="with --budget: the N worst weak spots")
@@ -46,6 +52,27 @@ def _parser() -> argparse.ArgumentParser:
     add("--rank", action="store_true", help="with --budget: each link's worst weak spot")
     add("--loss", type=_amount, metavar="SHARE", help="the cheapest cut that loses 0.5, or 50%%")
     add("--curve", type=_amount, nargs="*", metavar="C", help="damage against (default) budgets")
+    add("--outage", nargs="+", action="extend", metavar="ID", help="what these links or nodes do")
+    add("--hazard", type=Path, metavar="FILE", help="what each polygon of a map layer does")
+    add("--hazard-layer", metavar="NAME", help="its layer, where there are several")
+
+    add = parser.add_argument_group("what to build: with --budget").add_argument
+    add("--spend", type=_money, nargs="+", metavar="SUM", help="the best plan for each sum")
+    add("--harden", type=_amount, metavar="NAME", help="the attribute of prices, or one price")
+    add("--build", type=Path, metavar="FILE", help="a table or map layer of links, with a price")
+    add(
+        "--build-within",
+        type=float,
+        metavar="DISTANCE",
+        help="any link this short, priced by length",
+    )
+
+    add = parser.add_argument_group("simulating a water or power model").add_argument
+    add(
+        "--simulate", action="store_true", help="an outage or a list; with --budget, seek the worst"
+    )
+    add("--min-pressure", type=float, metavar="P", help="where delivery begins; default: 0")
+    add("--required-pressure", type=float, metavar="P", help="where it is full; 20 psi or 14 m")
 
     add = parser.add_argument_group(
         "what counts: supply where the file has it, and else pairs"
@@ -68,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--fail", choices=FAILURES, default="edges", help="default: edges")
     add("--node-cost", metavar="NAME", help="the node attribute of what it takes to fail; 1 each")
     add("--groups", metavar="NAME", help="the link attribute of shared risks, parted by ; or |")
+    add("--valves", type=Path, metavar="FILE", help="a table of link and node: segments fail whole")
     add(
         "--protected",
         nargs="+",
@@ -115,37 +143,11 @@ def _parser() -> argparse.ArgumentParser:
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     args = parser.parse_args(argv)
-    # A report has room for several answers.
-    curve = None if args.report and [args.budget, args.loss].count(None) < 2 else args.curve
-    if [args.budget, args.loss, curve].count(None) != 2:
-        parser.error("ask one question: --budget 5%, --loss 50% or --curve")
-    asked = {"--protect": args.protect, "--list": args.list, "--rank": args.rank or None}
-    further = [flag for flag, value in asked.items() if value is not None]
-    if further and args.budget is None:
-        parser.error(f"{further[0]} needs --budget, the weight that may fail")
-    if len(further) > 1 and not args.report:
-        parser.error(f"{' and '.join(further)} are different questions; ask one at a time")
-    if args.pairs and (args.sources or args.supply):
-        parser.error("--pairs and supply are different measures; give one of them")
-    if (args.capacity or args.upstream) and (args.no_limits or args.pairs):
-        parser.error(
-            "--capacity and --upstream are limits on supply; leave out --no-limits and --pairs"
-        )
-    if args.overlap is not None and args.list is None:
-        parser.error("--overlap goes with --list")
-    has_method = args.certify or args.method not in (None, "auto")
-    if (args.rank or args.list is not None) and has_method and not args.report:
-        parser.error(f"{further[0]} has a method of its own; leave out --method and --certify")
-    if args.rank and (args.plot or args.report or args.output_nodes):
-        parser.error("--rank gives a table, for --output; for a picture or nodes, use --list")
-    if curve is not None and args.output_nodes:
-        parser.error("--output-nodes saves what one failure cuts off; use it with --budget")
-    if args.output_bottlenecks and (args.rank or curve is not None):
-        parser.error("--output-bottlenecks saves those of one failure, or of a --list")
-    if (args.source is None) != (args.target is None) or (
-        args.source and args.source == args.target
-    ):
-        parser.error("--source and --target go together, and name different columns")
-    if args.plot and args.plot.suffix[1:].lower() not in _PICTURE_FORMATS:
-        parser.error(f"--plot takes a file ending in {', '.join(_PICTURE_FORMATS)}")
+    args.overview = all(
+        getattr(args, name) is None for name in ("budget", "loss", "curve", "outage", "hazard")
+    )
+    for conflict in conflicts(args):
+        parser.error(conflict)
+    if args.overview:  # it counts failures, whatever they weigh
+        args.weight, args.unweighted = None, True
     return args

@@ -8,10 +8,11 @@ from typing import Any
 from critedge._present.attributes import is_blank, is_id_name
 from critedge._present.wording import count_of, in_a_list
 from critedge.core.model.failures import members_by_name
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.io.dataset import Dataset, split_names
 from critedge.io.document import LIMITS
 from critedge.io.numerals import is_number
+from critedge.io.valves import read_segments
 
 _SAMPLE_ROWS = 1000
 
@@ -27,6 +28,10 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
         groups=dataset.groups(args.groups) if args.groups else None,
         **_limits(dataset, args, {} if args.no_limits else offered, demand),
     )
+    if args.valves:
+        host = replace(host, groups=read_segments(host, args.valves, args.encoding))
+    if args.harden is not None:
+        host = _priced(host, dataset, args.harden, of_nodes=args.fail == "nodes")
     options = {
         "fail": args.fail,
         "sources": args.sources and split_names(args.sources, host.find_node),
@@ -42,6 +47,10 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
     if args.groups:
         count = len(members_by_name(host.groups))
         lines.append(f"{count_of(count, 'group')} of links from {args.groups!r} can fail whole")
+    if args.valves:
+        lines.append(f"A break shuts its valve segment, of which there are {len(host.groups):,}")
+    if args.outage and args.budget is not None:
+        lines.append("The budget is for what fails after the outage, and the loss is of both")
     if supply or args.sources:
         origins = [repr(supply)] if supply else []
         origins += [count_of(len(options["sources"]), "source")] if args.sources else []
@@ -55,6 +64,18 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
     return host, options, "\n".join(lines)
 
 
+def _priced(host: Host[Any], dataset: Dataset, given: float | str, *, of_nodes: bool) -> Host[Any]:
+    """From one price for all, or the name of a column."""
+    if of_nodes:
+        is_named = isinstance(given, str)
+        prices = (
+            dataset.node_numbers(str(given), blank=None) if is_named else [given] * len(host.nodes)
+        )
+        return replace(host, node_prices=prices)
+    prices = dataset.link_numbers(given)[0] if isinstance(given, str) else [given] * len(host.tails)
+    return replace(host, prices=prices)
+
+
 def _limits(
     dataset: Dataset, args: argparse.Namespace, offered: dict[str, str], demand: str | None
 ) -> dict[str, Any]:
@@ -62,7 +83,7 @@ def _limits(
     if name := args.upstream or offered.get("upstream"):
         limits["upstream"] = dataset.upstream(name)
     if name := args.capacity or offered.get("capacity"):
-        forth, back = dataset.capacities(name)
+        forth, back = dataset.link_numbers(name)
         # A model's ratings are in the unit of its own demand, but 0 is 0 in any.
         if not args.capacity and demand != offered["node_weight"]:
             forth = back = [0 if capacity == 0 else None for capacity in forth]

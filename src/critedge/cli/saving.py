@@ -9,9 +9,10 @@ from typing import Any
 
 from critedge import plot
 from critedge._present.drawing.atlas import Atlas
-from critedge._present.results import ConnectivityCurve, Protection
+from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
+from critedge.cli.answering import Answers
 from critedge.core.errors import InputError, require
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.io.writers.files import (
     check_destinations,
     check_page_name,
@@ -21,6 +22,7 @@ from critedge.io.writers.files import (
 )
 from critedge.io.writers.html.assembly import as_html
 from critedge.io.writers.layer import Layer, bottleneck_layer, has_places, link_layer, node_layer
+from critedge.io.writers.outcome import Hazards, Plans
 
 _PANEL_INCHES, _PICTURE_DPI = (8, 7), 150
 # The reader of a report has no use for a hint at a flag.
@@ -47,10 +49,13 @@ class Saving:
             for _ in layers[: 1 if self._formats[p] == "gpkg" else None]
         ]
         check_destinations(
-            [*paths, *filter(None, (args.plot, args.report))], [args.file, args.nodes]
+            [*paths, *filter(None, (args.plot, args.report))],
+            [args.file, args.nodes, args.valves, args.hazard, args.build],
         )
         self._maps = [path for path, kind in self._formats.items() if kind != "csv"]
-        if self._maps and args.budget is None and args.loss is None:
+        if self._maps and (
+            args.overview or (args.curve is not None and args.budget is None and args.loss is None)
+        ):
             raise InputError(f"a curve is a table, and {self._maps[0]} a map; end it in .csv")
         if args.output and args.protect is not None and args.fail == "nodes":
             raise InputError("this protects nodes, and --output saves links; use --output-nodes")
@@ -67,8 +72,8 @@ class Saving:
                 "table with --nodes, or save as .csv"
             )
 
-    def save(self, host: Host[Any], outcome: Any, answers: list[Any], notes: Sequence[str]) -> None:
-        args = self._args
+    def save(self, host: Host[Any], answers: Answers, notes: Sequence[str]) -> None:
+        args, outcome = self._args, answers.main
         files = {
             path: content_of([layer(host, outcome) for layer in layers], self._formats[path])
             for path, layers in self._layers.items()
@@ -77,17 +82,26 @@ class Saving:
             files[args.plot] = _picture(host, outcome, args.plot.suffix[1:].lower())
         if args.report:
             notes = [_HINT.sub("", note) for note in notes]
-            files[args.report] = as_html(Atlas(host), answers, args.file.name, notes)
+            results, by_row = list(answers.all), answers.simulated
+            if not isinstance(outcome, WeakSpots):
+                results[1:1], by_row = by_row, []
+            files[args.report] = as_html(Atlas(host), results, args.file.name, notes, by_row)
         write_all(files)
 
 
 def _picture(host: Host[Any], outcome: Any, kind: str) -> bytes:
+    if isinstance(outcome, Plans) and len(outcome.plans) == 1:
+        outcome = outcome.plans[0]
+    elif isinstance(outcome, Hazards):
+        outcome = outcome[0]
     panels, (width, height) = 2 if isinstance(outcome, Protection) else 1, _PANEL_INCHES
     figure = require("matplotlib.figure", "plot").Figure(
         (panels * width, height), _PICTURE_DPI, layout="constrained"
     )
     if isinstance(outcome, ConnectivityCurve):
         plot.draw_curve(outcome, ax=figure.subplots())
+    elif isinstance(outcome, Plans):
+        plot.draw_curve(outcome.curve(), ax=figure.subplots()).set_xlabel("money")
     else:
         plot.draw_cut(host, outcome, ax=figure.subplots(1, panels))
     image = io.BytesIO()

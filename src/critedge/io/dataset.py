@@ -14,7 +14,7 @@ import numpy as np
 from critedge._api.adapting import position_finder
 from critedge._present.attributes import id_column, is_blank
 from critedge.core.errors import InputError
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.io.arcs import join_opposite_arcs, note_repeated_lines
 from critedge.io.document import LIMITS, Document, ReadOptions, check_size, find_name
 from critedge.io.formats import read_document
@@ -25,13 +25,13 @@ _NAME_COLUMNS = ("label", "name")
 
 
 def read_dataset(path: Path, options: ReadOptions) -> "Dataset":
-    with _blaming(path):
+    with blaming(path):
         dataset = Dataset(read_document(path, options), options)
     return dataset.with_node_table()
 
 
 @contextmanager
-def _blaming(path: Path) -> Iterator[None]:
+def blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -58,7 +58,7 @@ class Dataset:
 
     def with_node_table(self) -> "Dataset":
         if path := self.options.nodes:
-            with _blaming(path):
+            with blaming(path):
                 add_node_table(self.document, list(map(str, self.names)), path, self.options)
             self.names += list(self.document.nodes)[len(self.names) :]
             self.document.pad_columns()
@@ -85,6 +85,13 @@ class Dataset:
             unit=document.demand_unit if node_weight == "demand" else None,
         )
 
+    def model_host(self) -> Host[list[int]]:
+        """A water or power model, with its own demand, supply and limits."""
+        offered, host = self.offered(), self.host("demand", "supply")
+        capacities = self.link_numbers("capacity")[0] if "capacity" in offered else None
+        upstream = self.upstream("upstream") if "upstream" in offered else None
+        return replace(host, capacities=capacities, upstream=upstream)
+
     def offered(self) -> dict[str, str]:
         """The options that the file answers by itself, each with its column.
 
@@ -99,8 +106,8 @@ class Dataset:
         }
         return {option: column for option, column in found.items() if column}
 
-    def capacities(self, wanted: str) -> tuple[list[Any], list[Any]]:
-        """Each link's limit from its tail, and back. Joined arcs keep one each."""
+    def link_numbers(self, wanted: str) -> tuple[list[Any], list[Any]]:
+        """Each link's value from its tail, and back. Joined arcs keep one each."""
         columns = self.document.edge_columns
         name = _required_column(columns, wanted, "edge")
         values = self.numerals.parse(columns[name], self._describe_edge, name)

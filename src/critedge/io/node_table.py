@@ -1,5 +1,6 @@
 """A table of nodes beside the network: their demand, supply, coordinates and anything else."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from critedge._present.attributes import plain_name
@@ -10,6 +11,7 @@ from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals
 from critedge.io.readers.columns import unified_names
 from critedge.io.readers.excel import choose_sheet, read_sheets
+from critedge.io.readers.grid import Grid
 from critedge.io.readers.header import check_widths, take_header, without_margins
 from critedge.io.readers.rows import split_rows
 from critedge.io.text import read_text
@@ -18,16 +20,22 @@ _KEY_NAMES = ("id", "nodeid", "node", "busid", "bus", "busi", "junction", "site"
 _CONTENT_NAMES = {"demand", "supply", "x", "lat", "latitude", "xcoord"}
 
 
+def read_headed(
+    path: Path, encoding: str | None, names_content: Callable[[list[str]], bool]
+) -> tuple[list[str], Grid, list[str]]:
+    """The header of a table or a workbook, its other rows, and notices."""
+    if binary_format(path) == "excel":
+        grid, notices = choose_sheet(read_sheets(path), None, names_content)
+    else:
+        text, notices = read_text(path, encoding)
+        grid = split_rows(text)
+    header, grid = take_header(grid, True, names_content, notices) if grid.width > 1 else ([], grid)
+    return header or [], grid, notices
+
+
 def add_node_table(document: Document, names: list[str], path: Path, options: ReadOptions) -> None:
     """`names` are what the nodes are called, which a row may give in place of an identifier."""
-    if binary_format(path) == "excel":
-        grid, notices = choose_sheet(read_sheets(path), None, _names_content)
-    else:
-        text, notices = read_text(path, options.encoding)
-        grid = split_rows(text)
-    header, grid = (
-        take_header(grid, True, _names_content, notices) if grid.width > 1 else ([], grid)
-    )
+    header, grid, notices = read_headed(path, options.encoding, _names_content)
     if not header or len(grid) == 0:
         raise InputError("it needs a header, such as id,demand,supply, and a row for each node")
     check_widths(grid, header)

@@ -8,12 +8,13 @@ from typing import Any
 from critedge._api.hosts import host_of
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError
 from critedge.io.writers.files import check_destinations, check_page_name, write_all
 from critedge.io.writers.html.assembly import Result, as_html
 
-_KINDS = (CriticalCut, WeakSpots, Protection, ConnectivityCurve)
+_KINDS = (CriticalCut, WeakSpots, Protection, ConnectivityCurve, SimulatedFailure)
 
 
 def report(
@@ -35,7 +36,7 @@ def report(
     G : networkx graph, igraph graph or matrix
         The graph that the results are for, with none of its edges removed.
     results : result or list of results
-        Cuts, weak spots and protections, and at most one curve. They appear in this order.
+        Cuts, weak spots, plans and simulated failures, and at most one curve, in the order wanted.
     path : path
         The file to write, ending in ``.html``.
     title : str, default "Critical links"

@@ -15,11 +15,12 @@ from critedge._api.adapting import (
     node_finder,
     position_finder,
     read_groups,
+    read_prices,
     unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 
 if TYPE_CHECKING:
     import igraph
@@ -72,6 +73,12 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
         capacities=_limits(G.es, options.get("capacity")),
         upstream=_limits(G.es, options.get("upstream")),
+        prices=read_prices(options.get("harden"), len(tails), lambda given: _limits(G.es, given)),
+        node_prices=read_prices(
+            options.get("harden_nodes"),
+            len(nodes),
+            lambda given: _values(G.vs, given, "node", names),
+        ),
         is_directed=G.is_directed(),
         node_weights=_values(G.vs, options.get("node_weights"), "node", names),
         node_costs=_values(G.vs, options.get("node_cost"), "node", names),

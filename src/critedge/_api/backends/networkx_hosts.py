@@ -12,11 +12,12 @@ from critedge._api.adapting import (
     in_order,
     position_finder,
     read_groups,
+    read_prices,
     unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,6 +56,13 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
         capacities=_limits(edges, options.get("capacity")),
         upstream=_limits(edges, options.get("upstream")),
+        prices=read_prices(options.get("harden"), len(edges), lambda name: _limits(edges, name)),
+        node_prices=read_prices(
+            options.get("harden_nodes"), len(nodes), lambda name: _node_weights(G, name)
+        ),
+        name_new_edge=lambda tail, head, number: (nodes[tail], nodes[head], f"new {number + 1}")[
+            : 2 + G.is_multigraph()
+        ],
         is_directed=G.is_directed(),
         node_weights=_node_weights(G, options.get("node_weight")),
         node_costs=_node_weights(G, options.get("node_cost")),

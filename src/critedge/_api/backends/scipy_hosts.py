@@ -5,13 +5,20 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, issparse
 
-from critedge._api.adapting import edge_finder, in_order, node_finder, position_finder, read_groups
+from critedge._api.adapting import (
+    edge_finder,
+    in_order,
+    node_finder,
+    position_finder,
+    read_groups,
+    read_prices,
+)
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge._api.matrix import align_labels, read_capacities, read_matrix
 from critedge.core.errors import InputError
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.structures.arrays import Array
 
 Edges: TypeAlias = NDArray[np.int64]
@@ -47,10 +54,37 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
         capacities=forth,
         back_capacities=back,
         upstream=_upstream(options.get("upstream"), find_edge, len(tails)),
+        prices=read_prices(
+            options.get("harden"), len(tails), lambda given: _prices(given, find_edge, len(tails))
+        ),
+        node_prices=read_prices(
+            options.get("harden_nodes"),
+            size,
+            lambda given: in_order(given, range(size), "node", labels),
+        ),
+        name_new_edge=lambda tail, head, _: (min(tail, head), max(tail, head)),
         node_weights=in_order(options.get("node_weight"), range(size), "node", labels),
         node_costs=in_order(options.get("node_cost"), range(size), "node", labels),
         groups=read_groups(options.get("groups"), dict),
     )
+
+
+def _prices(given: Any, find_edge: Callable[[Any], list[int]], count: int) -> list[Any] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping) or issparse(given):
+        _, tails, heads, values = read_matrix(align_labels(given)[0])
+        given = dict(
+            zip(zip(tails.tolist(), heads.tolist(), strict=True), values.tolist(), strict=True)
+        )
+    prices = [None] * count
+    for edge, price in given.items():
+        if not (found := find_edge(edge)):
+            raise InputError(
+                f"harden has a price for {edge!r}, which is no edge; to add it, use build"
+            )
+        prices[found[0]] = price
+    return prices
 
 
 def _upstream(given: Any, find_edge: Callable[[Any], list[int]], count: int) -> list[Any] | None:

@@ -1,11 +1,13 @@
 """The questions about one removal."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from critedge._api.describing import Describer, name_edges, name_nodes
+from critedge._api.identifying import Finder, edges_at
 from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
 from critedge._present.names import Names
@@ -14,11 +16,13 @@ from critedge._present.wording import abridged, format_amount, with_unit
 from critedge.core.errors import InputError, warn
 from critedge.core.limits.serving import heeding_limits
 from critedge.core.model.budget import read_budget
-from critedge.core.model.gate import Host, admit
+from critedge.core.model.gate import admit
+from critedge.core.model.host import Host
 from critedge.core.model.measure import Supply
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.paper import mincut
+from critedge.core.planning.outage import outage_of, worst_after
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import indices_of
 
@@ -107,6 +111,53 @@ def critical_cut(host: Host[Edges], c: float | str, *, options: Options) -> Crit
         budget = read_budget(c, network)
         answer = solver.solve(network, budget)
     return Describer(host, network, solver.method).cut(answer, budget.value)
+
+
+def assess(
+    host: Host[Edges],
+    edges: Iterable[Any] = (),
+    nodes: Iterable[Any] = (),
+    c: float | str | None = None,
+    *,
+    options: Options,
+) -> CriticalCut[Edges]:
+    """Find what a given failure does, or the worst that can follow it.
+
+    Parameters
+    ----------
+    edges : iterable of edges
+        The edges that fail, even if they are protected. Each is named as in a result, by its two
+        ends, which stand for every edge between them, or by its attribute ``id``.
+    nodes : iterable of nodes
+        The nodes that fail.
+    c : float or str, optional
+        A budget for what else may fail.
+
+    Returns
+    -------
+    critedge.CriticalCut
+        All that fails, and the damage that it does together. With `c`, the ``cost`` and any proof
+        are about what follows.
+
+    Examples
+    --------
+    $path
+    >>> $api.assess(G, [(3, 4)], sources=[0]).short_nodes
+    [4, 5]
+    >>> $api.assess(G, nodes=[5], c=1).connectivity
+    8
+    """
+    with open_solver(options) as solver:
+        network, finder = admitted(host, options), Finder(host)
+        failed = edges_at(network, finder.links(edges, "edges")), finder.nodes(nodes, "nodes")
+        whole, outage = network.with_node_elements(), outage_of(network, *failed)
+        if c is None:
+            return Describer(host, whole, "assess").cut(Answer(outage), whole.cost(outage))
+        budget = read_budget(c, network)
+        further = worst_after(network, outage, budget, solver)
+    answer = replace(further, removed=np.union1d(outage, further.removed))
+    cut = Describer(host, whole, solver.method).cut(answer, budget.value)
+    return replace(cut, cost=whole.cost(further.removed))
 
 
 def pairwise_connectivity(
@@ -201,11 +252,14 @@ def minimum_cut(host: Host[Edges], *, options: Options) -> CriticalCut[Edges]:
     return Describer(host, network, "minimum_cut").cut(Answer(removed), network.cost(removed))
 
 
-def admitted(host: Host[Any], options: Options) -> Network:
+def checked(host: Host[Any], options: Options) -> Network:
     fail = options.get("fail", "edges")
-    network = heeding_limits(
-        admit(host, options.get("protected", ()), options.get("sources"), fail)
-    )
+    return heeding_limits(admit(host, options.get("protected", ()), options.get("sources"), fail))
+
+
+def admitted(host: Host[Any], options: Options) -> Network:
+    """The checked network, with a warning if it is short already."""
+    network = checked(host, options)
     if (
         isinstance(measure := network.measure, Supply)
         and network.initial_connectivity < measure.demand

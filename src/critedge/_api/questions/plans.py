@@ -1,21 +1,19 @@
-"""A planner's questions: curves, cheapest cuts, protection and weak spots."""
+"""A planner's questions: curves, cheapest cuts and weak spots."""
 
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from critedge._api.describing import Describer, name_edges, name_nodes
+from critedge._api.describing import Describer
 from critedge._api.options import Options, open_solver, read_count, read_overlap
 from critedge._api.questions.cuts import admitted
 from critedge._present.facts import Edges
-from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
-from critedge.core.errors import InputError
+from critedge._present.results import ConnectivityCurve, CriticalCut, WeakSpots
 from critedge.core.model.budget import read_budget
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.planning.cheapest import cheapest, read_loss
 from critedge.core.planning.curve import curve, read_budgets
-from critedge.core.planning.protection import protect
 from critedge.core.planning.ranks import find_spots, score_edges
 
 Scores: TypeAlias = Any
@@ -88,89 +86,6 @@ def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> C
         network = admitted(host, options)
         answer = cheapest(network, read_loss(loss), solver)
     return Describer(host, network, solver.method).cut(answer, network.cost(answer.removed))
-
-
-def edges_to_protect(
-    host: Host[Edges], c: float | str, k: int, *, options: Options
-) -> Protection[Edges]:
-    """Find `k` edges that, made unbreakable, reduce the worst damage most.
-
-    It is a heuristic, whatever the `method` of attack. Plans for different `k` are not nested:
-    to build in stages, pass the first stage as `protected`.
-
-    Parameters
-    ----------
-    $c
-    k : int
-        How many edges to protect.
-
-    Returns
-    -------
-    critedge.Protection
-        The `k` edges, or all that can fail if there are fewer, and the worst cut before and
-        after.
-
-    Notes
-    -----
-    Attack and defence alternate: each defence is the best found against all attacks so far,
-    and is then attacked anew.
-
-    Examples
-    --------
-    $path
-    >>> $api.edges_to_protect(G, c=1, k=1).edges
-    $middle
-    """
-    if options.get("fail") == "nodes":
-        raise InputError("only nodes fail, so protecting edges gains nothing; use nodes_to_protect")
-    return _protection(host, c, k, options, of_nodes=False)
-
-
-def nodes_to_protect(
-    host: Host[Edges], c: float | str, k: int, *, options: Options
-) -> Protection[Edges]:
-    """Find `k` nodes that, made unbreakable, reduce the worst damage most.
-
-    This is the twin of :func:`edges_to_protect`.
-
-    Parameters
-    ----------
-    $c
-    k : int
-        How many nodes to protect.
-
-    Returns
-    -------
-    critedge.Protection
-        The `k` ``nodes``, or all that can fail if there are fewer, and the worst cut before and
-        after.
-
-    Examples
-    --------
-    $path
-    >>> $api.nodes_to_protect(G, c=1, k=1, sources=[0]).nodes
-    [0]
-    """
-    if options.get("fail") == "edges":
-        raise InputError("only edges fail, so protecting nodes gains nothing; use edges_to_protect")
-    return _protection(host, c, k, {"fail": "nodes", **options}, of_nodes=True)
-
-
-def _protection(
-    host: Host[Edges], c: Any, k: Any, options: Options, *, of_nodes: bool
-) -> Protection[Edges]:
-    with open_solver(options) as solver:
-        network = admitted(host, options)
-        budget = read_budget(c, network)
-        chosen, before, after = protect(
-            network, budget, read_count("k", k), solver, of_nodes=of_nodes
-        )
-    return Protection(
-        name_edges(host, network, chosen[chosen < network.first_node]),
-        Describer(host, network, solver.method).cut(before, budget.value),
-        Describer(host, network.protecting(chosen), solver.method).cut(after, budget.value),
-        name_nodes(host, network, chosen),
-    )
 
 
 def weak_spots(

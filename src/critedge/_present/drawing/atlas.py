@@ -9,7 +9,7 @@ from critedge._present.attributes import GEOMETRY
 from critedge._present.drawing.geometry import lines_of
 from critedge._present.drawing.layout import locate
 from critedge._present.names import Names
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.structures.arrays import RealArray
 
 # A geometry is in other coordinates than the nodes if it starts this many map widths from them.

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from critedge._present.attributes import GEOMETRY, plain_name
 from critedge._present.drawing.geometry import LONGITUDE_LATITUDE, is_geographic, lines_of
 from critedge.core.errors import InputError
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.structures.arrays import RealArray
 
 _POINT_NAMES = ("pos", "position", "coordinates", "coords")

@@ -8,7 +8,7 @@ import numpy as np
 
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.drawing.labels import Label, place_labels
-from critedge._present.drawing.scene import UNHARMED, Scene
+from critedge._present.drawing.scene import BUILT, UNHARMED, Scene
 from critedge.core.errors import require
 from critedge.core.structures.arrays import IndexArray, RealArray, indices_of
 
@@ -29,6 +29,7 @@ class Picture:
         self.marks: list[tuple[RealArray, float]] = []
         self._draw_network()
         self._draw_marks(atlas.points[scene.sources], "source", "^", "white", _SOURCE_SIZE)
+        self._draw_built()
         self._draw_links(scene.failed, "critical edge", "X", "black", "dashed")
         self._draw_links(scene.bottlenecks, "bottleneck", "o", "white", "solid")
         self._draw_links(scene.protected, "protected edge", "s", "white", "solid")
@@ -90,6 +91,12 @@ class Picture:
             self.marks.append((atlas.points, math.sqrt(size) / 2))
         for colour, caption in self.scene.legend:
             self.ax.scatter([], [], _NODE_SIZE, colour, lw=0, label=caption)
+
+    def _draw_built(self) -> None:
+        built, failed = (self.atlas.points[e] for e in (self.scene.built, self.scene.failed_built))
+        self._add_lines(list(built), colors=BUILT, linewidths=2.5, zorder=4)
+        self._draw_marks(built.mean(axis=1), "new link", "P", BUILT, _MARK_SIZE)
+        self._draw_marks(failed.mean(axis=1), "new link that fails", "X", "black", _MARK_SIZE)
 
     def _draw_links(self, links: IndexArray, label: str, marker: str, fill: str, dash: str) -> None:
         courses = [self.atlas.courses[link] for link in links]

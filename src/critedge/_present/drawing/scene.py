@@ -11,13 +11,14 @@ from critedge._present.attributes import GAP, is_blank
 from critedge._present.results import CriticalCut, Protection, WeakSpots
 from critedge._present.wording import count_of, format_share, with_unit
 from critedge.core.errors import InputError
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
+from critedge.core.model.new_links import read_candidates, with_links
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of
 from critedge.core.structures.graph import connect
 
 #: Those of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-UNHARMED = "#A9B4BD"
+UNHARMED, BUILT = "#A9B4BD", "#5B2A86"
 _TINTS = ("#F2C49B", "#A8DBC5", "#C9B8E8", "#F0E442", "#B5DDF5", "#EBC1D8", "#C7B299")
 #: This many areas get a colour of their own, and a line in the legend.
 MOST_NAMED_AREAS = 4
@@ -53,6 +54,9 @@ class Scene:
     protected_nodes: IndexArray = field(default_factory=_none)
     bottlenecks: IndexArray = field(default_factory=_none)
     near_misses: IndexArray = field(default_factory=_none)
+    #: The two ends of each new link, and of those among them that fail.
+    built: IndexArray = field(default_factory=lambda: _none().reshape(0, 2))
+    failed_built: IndexArray = field(default_factory=lambda: _none().reshape(0, 2))
 
 
 def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = None) -> Scene:
@@ -114,7 +118,22 @@ def pieces_scene(host: Host[Any]) -> Scene:
 def protection_scene(host: Host[Any], protection: Protection[Any]) -> Scene:
     protected = host.positions(protection.edges, "the protection")
     nodes = host.node_positions(protection.nodes, "the protection")
-    return replace(cut_scene(host, protection.after), protected=protected, protected_nodes=nodes)
+    linked, count = host_after(host, protection), len(host.tails)
+    scene, ends = cut_scene(linked, protection.after), np.column_stack([linked.tails, linked.heads])
+    return replace(
+        scene,
+        failed=scene.failed[scene.failed < count],
+        bottlenecks=scene.bottlenecks[scene.bottlenecks < count],
+        protected=protected,
+        protected_nodes=nodes,
+        built=ends[count:],
+        failed_built=ends[scene.failed[scene.failed >= count]],
+    )
+
+
+def host_after(host: Host[Any], plan: Protection[Any]) -> Host[Any]:
+    """With the links that a plan builds, which its last cut may name."""
+    return with_links(host, read_candidates(host, plan.built))
 
 
 def spot_scenes(host: Host[Any], spots: WeakSpots[Any], most: int | None = None) -> list[Scene]:

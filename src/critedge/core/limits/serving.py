@@ -1,8 +1,10 @@
 """The measure within limits: the largest flow from supply to demand, counted exactly."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from critedge.core.model.remains import Remains
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.structures.arrays import (
     Array,
+    IndexArray,
     Mask,
     WeightArray,
     indices_of,
@@ -53,7 +56,17 @@ class Limited(Supply):
         room[~limits.is_limited] = self.plenty
         #: Laid out as in `Limits`, in units. No more than `plenty` is ever needed.
         self.room = narrowed(room)
-        self.wiring = Wiring(network.node_count, network.tails, network.heads)
+        self._wire(network.tails, network.heads)
+
+    def keeping(self, kept: Mask, tails: IndexArray, heads: IndexArray) -> Self:
+        rest = copy.copy(self)
+        rest.room = self.room[kept]
+        rest._wire(tails, heads)
+        vars(rest).pop("_digits", None)
+        return rest
+
+    def _wire(self, tails: IndexArray, heads: IndexArray) -> None:
+        self.wiring = Wiring(len(self.loads), tails, heads)
         self._capacity = self.wiring.by_arc(self.room[:, ::-1])
         self._last: tuple[bytes, Mask] = b"?", np.empty(0, bool)
 

@@ -13,6 +13,14 @@ from critedge.core.structures.arrays import IndexArray
 FAILURES = ("edges", "nodes", "both")
 
 
+class Segments(dict[Any, list[Any]]):
+    """Valve segments as groups: the edges that each takes out, and those that are its `own`."""
+
+    def __init__(self, shut: Mapping[Any, list[Any]], own: Mapping[Any, list[Any]]) -> None:
+        super().__init__(shut)
+        self.own = own
+
+
 def check_failures(fail: Any, *, has_costs: bool, has_groups: bool) -> None:
     if not isinstance(fail, str) or fail not in FAILURES:
         raise InputError(f"fail is {fail!r}; choose one of {', '.join(map(repr, FAILURES))}")
@@ -43,4 +51,8 @@ def canonical_groups(members: Mapping[Any, Any], origin: IndexArray, count: int)
     rows.sort(key=lambda row: (row[0], str(row[1])))
     owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(edges) for edges, _ in rows])
     edges = np.array([edge for edges, _ in rows for edge in edges], np.int32)
-    return Groups(tuple(name for _, name in rows), owners, edges)
+    names = tuple(name for _, name in rows)
+    if not isinstance(members, Segments):
+        return Groups(names, owners, edges)
+    is_own = [np.isin(row, position[members.own[name]]) for row, name in rows]
+    return Groups(names, owners, edges, np.concatenate(is_own))

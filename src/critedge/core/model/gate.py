@@ -1,16 +1,16 @@
 """The one place where a host's nodes, edges and weights are checked."""
 
 import zlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Mapping
+from dataclasses import replace
 from operator import length_hint
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
 from critedge.core.errors import InputError, warn
-from critedge.core.model.failures import canonical_groups, check_failures, members_by_name
+from critedge.core.model.failures import Segments, canonical_groups, check_failures, members_by_name
+from critedge.core.model.host import Host
 from critedge.core.model.limits import Limits
 from critedge.core.model.measure import Measure, Pairs, Supply
 from critedge.core.model.network import Groups, Network, add_up
@@ -27,92 +27,10 @@ from critedge.core.model.quantities import (
 )
 from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of, pair_keys
 
-Edges = TypeVar("Edges")
-
 #: Arcs are numbered with 32-bit integers, two to an edge.
 LARGEST_COUNT = 2**30 - 1
 # Products of two node weights, and their squares in a sum, must stay ordinary floats.
 _NODE_TOTAL_RANGE = (1e-100, 1e100)
-
-
-@dataclass(frozen=True)
-class Host(Generic[Edges]):
-    """A host library's graph as an adapter describes it, not yet checked.
-
-    In `weights` and `node_weights`, None marks a missing value; None in place of the
-    whole sequence means 1 each.
-    """
-
-    nodes: Sequence[Any]
-    tails: Array
-    heads: Array
-    #: Turns positions in `tails` and `heads` into the edges that the host can delete.
-    name_edges: Callable[[IndexArray], Edges]
-    #: The positions of an edge as the user names it: none if the graph has no such edge.
-    find_edge: Callable[[Any], Sequence[int]]
-    #: Likewise for a node.
-    find_node: Callable[[Any], Sequence[int]]
-    weights: Sequence[Any] | Array | None = None
-    node_weights: Sequence[Any] | Array | None = None
-    #: Here a missing value is 0, and None in place of the sequence means that pairs count.
-    supply: Sequence[Any] | Array | None = None
-    node_costs: Sequence[Any] | Array | None = None
-    #: A mapping from names to edges as the user names them, or each edge's names.
-    groups: Any = None
-    #: The most that each edge carries; and from head to tail, if that can differ.
-    capacities: Sequence[Any] | Array | None = None
-    back_capacities: Sequence[Any] | Array | None = None
-    #: The end by which flow enters each one-way edge, as the user names it.
-    upstream: Sequence[Any] | Array | None = None
-    #: Whether every edge runs from its tail to its head.
-    is_directed: bool = False
-    #: Each node attribute's values, in which pictures look for coordinates.
-    node_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
-    #: Likewise for the edges: their ids, names and geometry.
-    edge_data: Callable[[], Mapping[Any, Sequence[Any]]] = dict
-    #: One attribute of some edges, with None where they lack it. It is quicker than `edge_data`.
-    edge_values: Callable[[str, Sequence[int]], list[Any]] = lambda _, edges: [None] * len(edges)
-    #: numpy's name for the type of each edge attribute, where a file gave one.
-    edge_types: Mapping[str, str] = field(default_factory=dict)
-    #: Turns one number per edge into the form in which the host keeps such numbers.
-    name_scores: Callable[[Array], Any] = np.asarray
-    #: The coordinate reference system.
-    crs: str | None = None
-    #: That of the node weights.
-    unit: str | None = None
-
-    @cached_property
-    def node_array(self) -> Array:
-        return np.fromiter(self.nodes, object, len(self.nodes))
-
-    def positions(self, edges: Any, argument: str) -> IndexArray:
-        """Where the edges that the user gave as `argument` stand."""
-        return _look_up(edges, argument, "edge", self.find_edge)
-
-    def node_positions(self, nodes: Any, argument: str) -> IndexArray:
-        return _look_up(nodes, argument, "node", self.find_node)
-
-    def describe_edge(self, edge: int) -> str:
-        return f"edge ({self.nodes[self.tails[edge]]!r}, {self.nodes[self.heads[edge]]!r})"
-
-    def describe_node(self, node: int) -> str:
-        return f"node {self.nodes[node]!r}"
-
-
-def _look_up(
-    given: Any, argument: str, kind: str, find: Callable[[Any], Sequence[int]]
-) -> IndexArray:
-    if isinstance(given, str) or not (given is None or np.iterable(given)):
-        raise InputError(f"{argument} is {given!r}; it must be a collection of {kind}s")
-    found: list[int] = []
-    for each in () if given is None else given:
-        if not (matches := find(each)):
-            raise InputError(
-                f"{argument} holds {each!r}, which is no {kind} of this graph; "
-                f"give a collection of {kind}s, each named as in a result"
-            )
-        found += matches
-    return np.array(found, np.int32)
 
 
 def admit(
@@ -164,9 +82,15 @@ def _with_nodes(network: Network, host: Host[Any], fail: str) -> Network:
 
 
 def _group_members(host: Host[Any]) -> Mapping[Any, Any]:
+    def positions(groups: Any) -> dict[Any, Any]:
+        return {
+            name: host.positions(edges, f"the group {name!r}") for name, edges in groups.items()
+        }
+
+    if isinstance(host.groups, Segments):
+        return Segments(positions(host.groups), positions(host.groups.own))
     if hasattr(host.groups, "items"):
-        named = host.groups.items()
-        return {name: host.positions(edges, f"the group {name!r}") for name, edges in named}
+        return positions(host.groups)
     return members_by_name(host.groups or ())
 
 

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -71,6 +71,10 @@ class Measure(ABC):
     def interchangeable(self) -> IndexArray:
         """Nodes that can be merged into one without changing what any removal does."""
         return np.empty(0, np.int32)
+
+    def keeping(self, kept: Mask, tails: IndexArray, heads: IndexArray) -> Self:
+        """The measure, in the same units, once only these edges with these ends are left."""
+        return self
 
     def sources(self) -> IndexArray:
         """The nodes that have any supply."""

@@ -30,6 +30,17 @@ class Groups:
     names: tuple[Any, ...] = ()
     owners: IndexArray = field(default_factory=lambda: np.empty(0, np.int32))
     edges: IndexArray = field(default_factory=lambda: np.empty(0, np.int32))
+    #: For valve segments: which of `edges` are their own. A break in one of those is what makes a
+    #: segment fail, and the others are then shut off even if they cannot break.
+    is_own: Mask | None = None
+
+    def among(self, kept: Mask) -> Self:
+        """The same groups, in a network that has only some of the edges."""
+        rows, position = kept[self.edges], kept.cumsum(dtype=np.int32) - np.int32(1)
+        is_own = None if self.is_own is None else self.is_own[rows]
+        return replace(
+            self, owners=self.owners[rows], edges=position[self.edges[rows]], is_own=is_own
+        )
 
 
 @dataclass(frozen=True)
@@ -75,6 +86,39 @@ class Network:
     def initial_connectivity(self) -> int:
         return self.connectivity()
 
+    @cached_property
+    def can_fail(self) -> Mask:
+        """The breakable elements, but for the edges that take a valve segment with them."""
+        can_fail, groups = self.breakable.copy(), self.groups
+        if groups.is_own is not None:
+            can_fail[groups.edges[groups.is_own]] = False
+        return can_fail
+
+    def keeping(self, kept: Mask) -> tuple[Self, IndexArray]:
+        """The network with only some of its edges, and what each element of that is here."""
+        elements = indices_of(np.r_[kept, np.ones(len(self.weights) - len(kept), bool)])
+        rest = replace(
+            self,
+            tails=self.tails[kept],
+            heads=self.heads[kept],
+            weights=self.weights[elements],
+            breakable=self.breakable[elements],
+            measure=self.measure.keeping(kept, self.tails[kept], self.heads[kept]),
+            origin=self.origin[kept],
+            groups=self.groups.among(kept),
+            limits=self.limits and self.limits[kept],
+        )
+        return rest, elements
+
+    def with_node_elements(self) -> Self:
+        """The same network, in which a removal can hold nodes even if they cannot fail."""
+        if not self.has_only_edges:
+            return self
+        padding = (0, self.node_count)
+        return replace(
+            self, weights=np.pad(self.weights, padding), breakable=np.pad(self.breakable, padding)
+        )
+
     def protecting(self, elements: Array) -> Self:
         """The same network with `elements` made unbreakable."""
         breakable = self.breakable.copy()
@@ -82,14 +126,17 @@ class Network:
         return replace(self, breakable=breakable).with_groups_weighed()
 
     def with_groups_weighed(self) -> Self:
-        """A group weighs as much as its heaviest breakable edge."""
+        """A group weighs as much as its heaviest breakable edge, and a segment as its lightest."""
         if not self.groups.names:
             return self
         weights, breakable, first = self.weights.copy(), self.breakable.copy(), self.first_group
-        at_risk = self.breakable[self.groups.edges]
+        is_own = self.groups.is_own
+        at_risk = self.breakable[self.groups.edges] & (True if is_own is None else is_own)
         owners = first + self.groups.owners[at_risk]
         weights[first:], breakable[first:] = 0, False
         np.maximum.at(weights, owners, self.weights[self.groups.edges[at_risk]])
+        if is_own is not None:
+            np.minimum.at(weights, owners, self.weights[self.groups.edges[at_risk]])
         breakable[owners] = True
         return replace(self, weights=weights, breakable=breakable)
 
@@ -99,7 +146,7 @@ class Network:
         edges, groups = np.arange(len(self.tails), dtype=np.int32), self.groups
         if self.has_only_edges:
             return edges, edges
-        at_risk = self.breakable[groups.edges]
+        at_risk = self.breakable[groups.edges] | (groups.is_own is not None)
         ends = self.first_node + np.r_[self.tails, self.heads]
         return (
             np.r_[edges, edges, edges, groups.edges[at_risk]],

@@ -88,7 +88,7 @@ class Problem:
         *,
         cautious: bool = False,
     ) -> Self:
-        removable = network.breakable & affordable(network.weights, budget)
+        removable = network.can_fail & affordable(network.weights, budget)
         units = np.zeros(len(removable), np.int64)
         units[removable], limit = to_units(network.weights[removable], budget, cautious=cautious)
         return cls(network, budget, removable, units, limit, hints)

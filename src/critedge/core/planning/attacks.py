@@ -6,10 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from critedge.core.model.budget import Budget, affordable
+from critedge.core.model.exact import exact_sum
 from critedge.core.model.measure import Measure
-from critedge.core.model.network import Network
+from critedge.core.planning.offers import Offers
 from critedge.core.runtime.run import Run
-from critedge.core.structures.arrays import IndexArray, Mask, RealArray, sum_by_group
+from critedge.core.structures.arrays import IndexArray, Mask, RealArray, indices_of, sum_by_group
 from critedge.core.structures.graph import connect
 
 _RESTARTS = 3
@@ -35,9 +37,15 @@ class Attack:
     measure: Measure
 
     @classmethod
-    def of(cls, network: Network, removed: IndexArray) -> Self:
+    def of(cls, offers: Offers, attack: IndexArray) -> Self:
+        """A candidate is a tie that is broken until it is built, unless the attack takes it."""
+        network = offers.network
+        removed = np.union1d(attack, indices_of(offers.is_new))
         labels, measure = network.components(removed), network.measure
         nodes, edges = network.nodes_among(removed), network.lost_edges(removed)
+        edges = edges[
+            ~offers.is_new[edges] | (network.between(labels)[edges] & ~np.isin(edges, attack))
+        ]
         loads = sum_by_group(labels, measure.real_loads, labels.max(initial=-1) + 1)
         supplies = loads[labels[nodes]]
         supplies[:, 0] = loads[labels[nodes], 1:] = 0
@@ -52,7 +60,7 @@ class Attack:
         own_ends = np.c_[labels[nodes], len(loads) + np.arange(len(nodes))]
         own_needs = np.c_[network.first_node + nodes, np.full((len(nodes), 2), _NOTHING)]
         return cls(
-            removed,
+            attack,
             np.r_[labels[ends], own_ends].astype(np.int32),
             np.r_[needs, own_needs].astype(np.int32),
             np.r_[loads, supplies],
@@ -92,29 +100,6 @@ class Attack:
         )
 
 
-class LimitedAttack:
-    """Within limits, components say too little, so each defence is counted as a flow."""
-
-    def __init__(self, network: Network, removed: IndexArray) -> None:
-        self.removed, self._network = removed, network
-        self.needs = np.union1d(
-            removed, network.lost_edges(removed[removed >= network.first_group])
-        )
-        self._outcomes: dict[bytes, float] = {}
-
-    def outcome(self, defended: Mask) -> float:
-        saved = self.needs[defended[self.needs]]
-        if (key := saved.tobytes()) not in self._outcomes:
-            left = self._network.protecting(saved).connectivity(np.setdiff1d(self.removed, saved))
-            self._outcomes[key] = float(self._network.measure.amount(left))
-        return self._outcomes[key]
-
-    def gains(self, defended: Mask) -> tuple[float, IndexArray, RealArray]:
-        outcome, elements = self.outcome(defended), self.needs[~defended[self.needs]]
-        further = (defended | (np.arange(len(defended)) == element) for element in elements)
-        return outcome, elements, np.array([self.outcome(each) for each in further]) - outcome
-
-
 class Pool:
     """Judges a defence by what each attack still does to it.
 
@@ -123,69 +108,86 @@ class Pool:
     attacks often tie, and no single element blunts them all.
     """
 
-    def __init__(self, network: Network, defensible: Mask) -> None:
-        self.network, self.defensible = network, defensible
-        self.attacks: list[Attack | LimitedAttack] = []
+    def __init__(self, offers: Offers) -> None:
+        self.offers = offers
+        self.attacks: list[Attack] = []
 
     def add(self, removed: IndexArray) -> None:
         if not any(np.array_equal(removed, attack.removed) for attack in self.attacks):
-            kind = LimitedAttack if self.network.limits else Attack.of
-            self.attacks.append(kind(self.network, removed))
+            self.attacks.append(Attack.of(self.offers, removed))
 
     def outcomes(self, defence: Sequence[int]) -> tuple[float, ...]:
         """The connectivity that each attack leaves, worst first."""
-        defended = self._flags(defence)
+        defended = self.offers.flags(defence)
         return tuple(sorted(attack.outcome(defended) for attack in self.attacks))
 
     def best_defence(
-        self, size: int, start: Sequence[int], random: np.random.Generator, run: Run
+        self, start: Sequence[int], random: np.random.Generator, run: Run
     ) -> list[int]:
-        """Up to `size` elements, by local search from `start` and from some of its parts."""
+        """By local search from `start` and from some of its parts."""
         needed = np.unique(np.concatenate([attack.needs.ravel() for attack in self.attacks]))
-        candidates = needed[(needed != _NOTHING) & self.defensible[needed]]
-        if size >= len(candidates):
+        candidates = needed[(needed != _NOTHING) & self.offers.is_offered[needed]]
+        if self.offers.fits(candidates):
             return candidates.tolist()
-        best = self._climb(list(start), size, candidates, run)
-        for _ in range(_RESTARTS if size > 1 else 0):
+        best = self._climb(list(start), candidates, run, is_thrifty=True)
+        is_priced_alike = np.ptp(self.offers.real_prices[candidates]) == 0
+        for restart in range(0 if is_priced_alike and len(best) == 1 else _RESTARTS):
             if run.expired():
                 break
-            newcomer = int(random.choice(candidates))
-            kept = [edge for edge in best if edge != newcomer and random.random() < 0.5]
-            other = self._climb([newcomer, *kept][:size], size, candidates, run)
+            other = [int(random.choice(candidates))]
+            for kept in [edge for edge in best if edge != other[0] and random.random() < 0.5]:
+                other += [kept] if self.offers.fits([*other, kept]) else []
+            other = self._climb(other, candidates, run, is_thrifty=restart % 2 == 1)
             best = max(best, other, key=self.outcomes)
         return sorted(best)
 
-    def _climb(self, defence: list[int], size: int, candidates: IndexArray, run: Run) -> list[int]:
+    def _climb(
+        self, defence: list[int], candidates: IndexArray, run: Run, *, is_thrifty: bool
+    ) -> list[int]:
         """Fill the defence greedily, then replace one element after another while that helps."""
-        while len(defence) < size and not run.expired():
-            defence.append(self._best_addition(defence, candidates))
-        if len(defence) < size:  # out of time, so the rest goes unweighed
-            return [*defence, *np.setdiff1d(candidates, defence).tolist()][:size]
+        defence = self._filled(defence, candidates, run, is_thrifty)
         unchanged, reached = 0, np.array(self.outcomes(defence))
-        while unchanged < size and not run.expired():
-            rest = defence[1:]
-            trial = [*rest, self._best_addition(rest, candidates)]
+        while unchanged < len(defence) and not run.expired():
+            trial = self._filled(defence[1:], candidates, run, is_thrifty)
             outcomes = np.array(self.outcomes(trial))
             changes = (outcomes - reached)[abs(outcomes - reached) > _LEAST_GAIN * reached]
             if len(changes) and changes[0] > 0:
                 defence, reached, unchanged = trial, outcomes, 0
             else:
-                defence, unchanged = [*rest, defence[0]], unchanged + 1
+                defence, unchanged = [*defence[1:], defence[0]], unchanged + 1
         return defence
 
-    def _best_addition(self, defence: Sequence[int], candidates: IndexArray) -> int:
-        defended = self._flags(defence)
+    def _filled(
+        self, defence: list[int], candidates: IndexArray, run: Run, is_thrifty: bool
+    ) -> list[int]:
+        """With all that the money buys. Once time is up, the rest goes unweighed."""
+        offers, defence = self.offers, list(defence)
+        while True:
+            room = Budget(0, offers.money.allowance - exact_sum(offers.prices[defence]))
+            is_open = affordable(offers.prices[candidates], room) & ~np.isin(candidates, defence)
+            if not len(candidates := candidates[is_open]):
+                return defence
+            is_late = run.expired()
+            defence.append(
+                int(candidates[0])
+                if is_late
+                else self._best_addition(defence, candidates, is_thrifty)
+            )
+
+    def _best_addition(
+        self, defence: Sequence[int], candidates: IndexArray, is_thrifty: bool
+    ) -> int:
+        """If it `is_thrifty`, a gain counts for less the more it costs."""
+        defended, prices = self.offers.flags(defence), self.offers.real_prices[candidates]
+        least = prices[prices > 0].min(initial=np.inf)
+        worth = np.ones(len(prices))
+        np.divide(least, prices, worth, where=is_thrifty & (prices > least))
         outcomes = np.empty((len(self.attacks), len(candidates)))
         for row, attack in zip(outcomes, self.attacks, strict=True):
             row[:], elements, gains = attack.gains(defended)
-            is_candidate = self.defensible[elements]
-            row[np.searchsorted(candidates, elements[is_candidate])] += gains[is_candidate]
-        outcomes[:, defended[candidates]] = -np.inf
+            at = np.searchsorted(candidates, elements).clip(max=len(candidates) - 1)
+            at, gains = at[is_open := candidates[at] == elements], gains[is_open]
+            row[at] += gains * worth[at]
         leaders = np.flatnonzero(outcomes.min(axis=0) == outcomes.min(axis=0).max())
-        ranking = np.lexsort(np.sort(outcomes[:, leaders], axis=0)[::-1])
+        ranking = np.lexsort(np.r_[[-prices[leaders]], np.sort(outcomes[:, leaders], axis=0)[::-1]])
         return int(candidates[leaders[ranking[-1]]])
-
-    def _flags(self, defence: Sequence[int]) -> Mask:
-        flags = np.zeros(len(self.defensible), bool)
-        flags[np.array(defence, np.intp)] = True
-        return flags

@@ -54,7 +54,7 @@ class _Bisection:
         self.most_left = Fraction(initial) * (1 - loss * (1 - TOLERANCE * (loss < 1)))
         self.best = np.empty(0, np.int32)
         if initial > self.most_left:
-            self.best = indices_of(network.breakable)
+            self.best = indices_of(network.can_fail)
             if network.has_only_edges and network.limits is None:
                 self.best = indices_of(network.between(network.components(self.best)))
         if (least := network.connectivity(self.best)) > self.most_left:

@@ -35,7 +35,7 @@ def read_budgets(budgets: Any, network: Network) -> list[Budget]:
 
 def _default_budgets(network: Network) -> list[float]:
     """A logarithmic scale, since a sparse network loses most of its pairs to the first few cuts."""
-    weights = network.weights[network.breakable & (network.weights > 0)]
+    weights = network.weights[network.can_fail & (network.weights > 0)]
     if not len(weights):
         return [0]
     total = float(weights.sum(dtype=np.float64))

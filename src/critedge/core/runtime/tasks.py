@@ -16,6 +16,7 @@ class Tasks:
     """The caller counts as one of `threads`: it works while it waits for results."""
 
     def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
         self._queue: deque[tuple[Task[Any], Callable[[], Any]]] = deque()
         self._helpers = ThreadPoolExecutor(threads - 1, "critedge") if threads > 1 else None
 

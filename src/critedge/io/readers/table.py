@@ -20,6 +20,7 @@ from critedge.io.readers.rows import split_rows
 
 # The first line of a KONECT file, and whether its edges are directed.
 _KONECT = {"% sym": False, "% asym": True, "% bip": False}
+_SAMPLE_ROWS = 50
 _GEOMETRY_NAMES = {"geometry", "wkt", "thegeom"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 _ADJACENCY_LIST = "if it is an adjacency list, convert it with networkx.read_adjlist"
@@ -67,7 +68,8 @@ def _names_keys(names: list[str], options: ReadOptions) -> bool:
 
 def _lines(grid: Grid, names: list[str]) -> Features | None:
     """The table as a layer, if a column holds lines as well-known text."""
-    for at in (at for at, cell in enumerate(grid.row(0).fields) if WELL_KNOWN_LINES.match(cell)):
+    cells = (cell for row in grid.head(_SAMPLE_ROWS) for cell in enumerate(row.fields))
+    for at in (at for at, cell in cells if WELL_KNOWN_LINES.match(cell)):
         columns = {name: grid.column(other) for other, name in enumerate(names) if other != at}
         return Features(columns, grid.column(at).tolist(), LONGITUDE_LATITUDE, is_crs_assumed=True)
     return None

@@ -2,21 +2,29 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+from critedge._present.drawing.scene import host_after
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
-from critedge.core.model.gate import Host
+from critedge._present.simulated import SimulatedFailure
+from critedge.core.model.host import Host
 from critedge.io.writers.layer import plain_value
-from critedge.io.writers.outcome import Cut, Outcome, Ranks, ends_of
+from critedge.io.writers.outcome import Cut, Hazards, Outcome, Plans, Ranks, ends_of
 
 #: It changes if a key changes or goes.
 JSON_VERSION = 1
 
 
-def as_json(host: Host[Any], outcome: Outcome) -> str:
-    size = {"node_count": len(host.nodes), "edge_count": len(host.tails)}
-    body = _Writer(host).body(outcome)
+def as_json(host: Host[Any], outcome: Outcome, simulated: Sequence[SimulatedFailure] = ()) -> str:
+    """`simulated` has one entry for a cut, and one for each row of a list."""
+    size, writer = {"node_count": len(host.nodes), "edge_count": len(host.tails)}, _Writer(host)
+    body, runs = writer.body(outcome), list(map(writer.simulation, simulated))
+    for row, run in zip(body.get("weak_spots") or body.get("hazards") or (), runs, strict=False):
+        row["simulated"] = run
+    if runs:
+        body["simulated"] = max(runs, key=lambda run: run["lost"] if run["converged"] else -1)
     return json.dumps({"version": JSON_VERSION, **size, **body}, allow_nan=False)
 
 
@@ -28,31 +36,58 @@ class _Writer:
     def body(self, outcome: Outcome) -> dict[str, Any]:
         if isinstance(outcome, ConnectivityCurve):
             return {"curve": [self.cut(cut) for cut in outcome]}
+        if isinstance(outcome, Hazards):
+            named = zip(outcome.names, outcome, strict=True)
+            return {"hazards": [{"name": name} | self.cut(cut) for name, cut in named]}
         if isinstance(outcome, WeakSpots):
             spots = zip(map(self.cut, outcome), map(self.nodes, outcome.regions), strict=True)
             listed = [cut | {"region": region} for cut, region in spots]
             return {"weak_spots": listed, "complete": outcome.complete}
-        edges = {"edges": ends_of(self.host, outcome.edges), "ids": self.ids(outcome.edges)}
+        if isinstance(outcome, Plans):
+            pairs = zip(outcome.sums, outcome.plans, strict=True)
+            plans = [{"spend": _finite(money)} | self.plan(plan) for money, plan in pairs]
+            return {"plans": plans} if len(plans) > 1 else plans[0]
         if isinstance(outcome, Ranks):
-            return edges | {"criticality": outcome.scores}
-        if isinstance(outcome, Protection):
-            cuts = {"before": self.cut(outcome.before), "after": self.cut(outcome.after)}
-            return edges | {"nodes": outcome.nodes} | cuts
-        return self.cut(outcome)
+            return self.links(outcome.edges) | {"criticality": outcome.scores}
+        return self.plan(outcome) if isinstance(outcome, Protection) else self.cut(outcome)
 
     def cut(self, cut: Cut) -> dict[str, Any]:
+        limiting = self.links(cut.bottlenecks)
         return {field.name: getattr(cut, field.name) for field in fields(cut)} | {
-            "edges": ends_of(self.host, cut.edges),
+            **self.links(cut.edges),
             "lone_edges": ends_of(self.host, cut.lone_edges),
-            "ids": self.ids(cut.edges),
-            "bottlenecks": ends_of(self.host, cut.bottlenecks),
-            "bottleneck_ids": self.ids(cut.bottlenecks),
-            "budget": None if cut.budget == math.inf else cut.budget,
+            "bottlenecks": limiting["edges"],
+            "bottleneck_ids": limiting["ids"],
+            "budget": _finite(cut.budget),
             "components": [self.nodes(nodes) for nodes in cut.components],
         }
 
-    def ids(self, edges: list[int]) -> list[Any]:
-        return list(map(plain_value, self.host.edge_values("id", edges)))
+    def plan(self, plan: Protection[list[int]]) -> dict[str, Any]:
+        return self.links(plan.edges) | {
+            "nodes": plan.nodes,
+            "built": [link[:2] for link in plan.built],
+            "spent": plan.spent,
+            "optimal": plan.optimal,
+            "before": self.cut(plan.before),
+            "after": _Writer(host_after(self.host, plan)).cut(plan.after),
+        }
+
+    def simulation(self, found: SimulatedFailure) -> dict[str, Any]:
+        names = ("nodes", "lost", "loss", "demand", "method", "simulations", "unconverged")
+        return self.links(found.edges) | {
+            **{name: getattr(found, name) for name in names},
+            "converged": found.lost is not None,
+            "screen_lost": found.screen.initial_connectivity - found.screen.connectivity,
+            "screen_loss": found.screen.loss,
+        }
+
+    def links(self, edges: list[int]) -> dict[str, Any]:
+        ids = list(map(plain_value, self.host.edge_values("id", edges)))
+        return {"edges": ends_of(self.host, edges), "ids": ids}
 
     def nodes(self, nodes: set[str]) -> list[str]:
         return sorted(nodes, key=self.position.__getitem__)
+
+
+def _finite(amount: float) -> float | None:
+    return None if amount == math.inf else amount

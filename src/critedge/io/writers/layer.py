@@ -15,9 +15,10 @@ from critedge._present.drawing.layout import own_coordinates
 from critedge._present.drawing.scene import cut_scene, protection_scene, spot_scenes
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
+from critedge.core.model.new_links import read_candidates, with_links
 from critedge.io.numerals import parse_number
-from critedge.io.writers.outcome import Cut, Outcome, cuts_of, ends_of, links_of, weights_of
+from critedge.io.writers.outcome import Cut, Outcome, Plans, cuts_of, ends_of, links_of, weights_of
 
 #: A geometry in GeoJSON's form, or None for a row that has no place.
 Shape: TypeAlias = Mapping[str, Any] | None
@@ -47,12 +48,36 @@ class Layer:
 def link_layer(host: Host[Any], outcome: Outcome) -> Layer:
     if isinstance(outcome, ConnectivityCurve):
         return Layer("curve", outcome.to_table())
+    if isinstance(outcome, Plans):
+        return _plan_layer(host, outcome)
     layer = _links("links", host, *links_of(outcome))
     limiting = [(cut, Names(host).bottlenecks(cut)) for cut in cuts_of(outcome)]
     if any(names for _, names in limiting) and not isinstance(outcome, Protection):
         cells = ["; ".join(names) or None for cut, names in limiting for _ in cut.edges]
         layer.columns[free_name("bottlenecks", layer.columns)] = cells
     return layer
+
+
+def _plan_layer(host: Host[Any], outcome: Plans) -> Layer:
+    """What each plan hardens and builds, and what fails at worst before and after it."""
+    rows: list[tuple[int, str, float, float]] = []
+    built: list[Any] = []
+    for money, plan in zip(outcome.sums, outcome.plans, strict=True):
+        count, earlier = len(host.tails), len(built)
+        built += plan.built
+        actions = {
+            "harden": plan.edges,
+            "build": range(count, count + len(plan.built)),
+            "fails before": plan.before.edges,
+            "fails after": plan.after.edges,
+        }
+        for action, edges in actions.items():
+            loss = (plan.before if action == "fails before" else plan.after).loss
+            rows += [(edge + earlier * (edge >= count), action, money, loss) for edge in edges]
+    findings = {n: [row[at] for row in rows] for at, n in enumerate(("action", "spend", "loss"), 1)}
+    return _links(
+        "links", with_links(host, read_candidates(host, built)), [row[0] for row in rows], findings
+    )
 
 
 def bottleneck_layer(host: Host[Any], outcome: Outcome) -> Layer:
@@ -84,8 +109,9 @@ def _links(name: str, host: Host[Any], edges: list[int], findings: dict[str, lis
     return Layer(name, columns, places, shapes if any(shapes) else (), types)
 
 
-def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any]) -> Layer:
+def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any] | Plans) -> Layer:
     """The nodes that are cut off, by area or by weak spot; and those that fail or are protected."""
+    outcome = outcome.plans[-1] if isinstance(outcome, Plans) else outcome
     if isinstance(outcome, WeakSpots):
         key, scenes = "spot", spot_scenes(host, outcome)
     elif isinstance(outcome, Protection):

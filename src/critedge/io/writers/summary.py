@@ -3,37 +3,103 @@
 from collections.abc import Sequence
 from typing import Any
 
+from critedge._present.drawing.scene import host_after
 from critedge._present.names import Names
-from critedge._present.results import ConnectivityCurve, CriticalCut, WeakSpots
+from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import (
+    damage_in_words,
     format_number,
     format_share,
     loss_and_proof,
     model_of_proofs,
-    spots_in_words,
 )
-from critedge.core.model.gate import Host
-from critedge.io.writers.outcome import Outcome, Ranks, weights_of
+from critedge.core.model.host import Host
+from critedge.io.writers.outcome import Outcome, Overview, Plans, Ranks, spot_table, weights_of
 
 _MOST_LISTED = 20
+_NEXT_STEPS = {
+    "--budget 3 --list 20": "the 20 worst weak spots",
+    "--budget 2 --simulate": "the worst two failures in a simulation",
+    "--outage ID ...": "what an outage that you have in mind does",
+    "--budget 2 --protect 3": "the three links most worth protecting",
+    "--budget 3 --report a.html": "a page with a map, to send",
+}
 
 
-def summary(host: Host[Any], outcome: Outcome) -> str:
-    if isinstance(outcome, ConnectivityCurve):
+def summary(host: Host[Any], outcome: Outcome, simulated: Sequence[SimulatedFailure] = ()) -> str:
+    if isinstance(outcome, Overview):
+        lines = _overview(host, outcome)
+    elif isinstance(outcome, ConnectivityCurve):
         lines = _curve(outcome)
     elif isinstance(outcome, WeakSpots):
-        lines = _spots(host, outcome)
+        lines = _spots(host, outcome, simulated)
     elif isinstance(outcome, Ranks):
         lines = _ranks(host, outcome)
+    elif isinstance(outcome, Plans):
+        lines = _plans(host, outcome)
     else:
-        named = [f"  {name}" for name in Names(host).nodes_and_groups(outcome)]
-        edges = outcome.lone_edges if isinstance(outcome, CriticalCut) else outcome.edges
-        more = _more(len(named), "--json")
-        lines = [*str(outcome).splitlines(), *named[:_MOST_LISTED], *more, *_links(host, edges)]
-        if isinstance(outcome, CriticalCut):
-            limiting = [f"  bottleneck {name}" for name in Names(host).bottlenecks(outcome)]
-            lines += [*limiting[:_MOST_LISTED], *_more(len(limiting), "--output-bottlenecks")]
+        lines = _things(host, outcome)
+        for found in simulated:
+            lines += str(found).splitlines()
+            lines += [] if found.edges == outcome.edges else _links(host, found.screen.lone_edges)
     return "\n".join(map(printable, lines))
+
+
+def _things(host: Host[Any], result: CriticalCut[list[int]] | Protection[list[int]]) -> list[str]:
+    names, lines = Names(host), str(result).splitlines()
+    lines += _indented(names.nodes_and_groups(result), "--json")
+    if isinstance(result, Protection):
+        return lines + _links(host, result.edges) + _indented(names.built(result), "--output")
+    limiting = [f"bottleneck {name}" for name in names.bottlenecks(result)]
+    return lines + _links(host, result.lone_edges) + _indented(limiting, "--output-bottlenecks")
+
+
+def _indented(names: list[str], flag: str) -> list[str]:
+    return [*(f"  {name}" for name in names[:_MOST_LISTED]), *_more(len(names), flag)]
+
+
+def _overview(host: Host[Any], cuts: Overview) -> list[str]:
+    rows = [
+        (
+            format_number(cut.budget),
+            damage_in_words(cut),
+            "yes" if cut.optimal else "no",
+            Names(host).listed(cut, _MOST_LISTED) or "none does any damage",
+        )
+        for cut in cuts
+    ]
+    next_steps = [
+        f"  {flags:28}{text}"
+        for flags, text in _NEXT_STEPS.items()
+        if host.unit or "simulate" not in flags
+    ]
+    table = _table(("failures", "the worst found", "proven", "what fails"), rows)
+    return [*table, *model_of_proofs(cuts), "To ask next:", *next_steps]
+
+
+def _plans(host: Host[Any], outcome: Plans) -> list[str]:
+    if len(outcome.plans) == 1:
+        plan = outcome.plans[0]
+        after = Names(host_after(host, plan)).listed(plan.after, _MOST_LISTED)
+        return _things(host, plan) + (
+            [f"The worst failure is then that of {after}."] if after else []
+        )
+    rows = [
+        (
+            format_number(money),
+            format_number(plan.spent),
+            loss_and_proof(plan.after),
+            "yes" if plan.optimal else "no",
+            Names(host).measures(plan, _MOST_LISTED),
+        )
+        for money, plan in zip(outcome.sums, outcome.plans, strict=True)
+    ]
+    title = (
+        f"With nothing spent, the worst loss found is {loss_and_proof(outcome.plans[0].before)}."
+    )
+    table = _table(("money", "spent", "worst loss", "best plan proven", "measures"), rows)
+    return [title, *table, *model_of_proofs([plan.after for plan in outcome.plans])]
 
 
 def _curve(curve: ConnectivityCurve[list[int]]) -> list[str]:
@@ -49,16 +115,15 @@ def _curve(curve: ConnectivityCurve[list[int]]) -> list[str]:
     return _table(("budget", "cost", "links", "loss"), rows) + model_of_proofs(curve)
 
 
-def _spots(host: Host[Any], spots: WeakSpots[list[int]]) -> list[str]:
-    rows, names = [], Names(host)
-    for place, (cut, region) in enumerate(zip(spots, spots.regions, strict=True), 1):
-        links = names.listed(cut, _MOST_LISTED)
-        rows.append(
-            (str(place), format_share(cut.loss), f"{len(region):,}", format_number(cut.cost), links)
-        )
-    title = spots_in_words(spots, spots.complete)
-    last = "failures" if any(cut.nodes or cut.groups for cut in spots) else "links"
-    return [title, *_table(("spot", "loss", "nodes", "cost", last), rows)] if rows else [title]
+def _spots(
+    host: Host[Any], spots: WeakSpots[list[int]], simulated: Sequence[SimulatedFailure]
+) -> list[str]:
+    title, columns = spot_table(host, spots, simulated, _MOST_LISTED)
+    return (
+        [title, *_table(list(columns), list(zip(*columns.values(), strict=True)))]
+        if spots
+        else [title]
+    )
 
 
 def _ranks(host: Host[Any], ranks: Ranks) -> list[str]:

@@ -11,16 +11,20 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from critedge._present.drawing.atlas import Atlas
-from critedge._present.drawing.scene import UNHARMED, Scene
+from critedge._present.drawing.scene import BUILT, UNHARMED, Scene
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import what_is_lost
 from critedge._version import __version__
 from critedge.core.errors import require
 from critedge.core.model.measure import share_lost
 from critedge.core.structures.arrays import RealArray
 from critedge.io.writers.html.sections import Sections
+from critedge.io.writers.outcome import Plans
 
-Result: TypeAlias = CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | ConnectivityCurve[Any]
+Result: TypeAlias = (
+    CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | ConnectivityCurve[Any] | SimulatedFailure
+)
 
 # Places are whole numbers up to this, which keeps the page small and is exact enough to zoom.
 _WIDTH = 1_000_000
@@ -34,25 +38,48 @@ _MARKED = (
     "protected_nodes",
     "bottlenecks",
     "near_misses",
+    "built",
+    "failed_built",
 )
 
 
-def as_html(atlas: Atlas, results: Sequence[Result], title: str, notes: Sequence[str]) -> bytes:
+def as_html(
+    atlas: Atlas,
+    results: Sequence[Result | Plans],
+    title: str,
+    notes: Sequence[str],
+    simulated: Sequence[SimulatedFailure] = (),
+) -> bytes:
+    """`simulated` goes with the rows of a list."""
     library = require("plotly.offline", "report").get_plotlyjs()
-    sections, curve = Sections(atlas.host, atlas.names), None
+    sections, curves = Sections(atlas.host, atlas.names), []
     for result in results:
         if isinstance(result, CriticalCut):
             sections.add_cut(result)
+        elif isinstance(result, SimulatedFailure):
+            sections.add_simulated(result)
         elif isinstance(result, WeakSpots):
-            sections.add_spots(result)
+            sections.add_spots(result, simulated)
         elif isinstance(result, Protection):
             sections.add_protection(result)
+        elif isinstance(result, Plans) and len(result.plans) == 1:
+            sections.add_protection(*result.plans)
+        elif isinstance(result, Plans):
+            curves.append(
+                _curve(result.curve(), len(sections.scenes)) | {"id": "money", "axis": "money"}
+            )
+            sections.add_plans(result)
         elif result:
-            curve = _curve(result, len(sections.scenes))
+            curves.append(_curve(result, len(sections.scenes)) | {"id": "curve", "axis": "budget"})
             sections.add_curve(result)
     sections.add_pieces()
     scenes = [_scene(*each) for each in sections.scenes or [(Scene(), "The network")]]
-    data = _network(atlas) | {"scenes": scenes, "curve": curve, "unharmed": UNHARMED}
+    data = _network(atlas) | {
+        "scenes": scenes,
+        "curves": curves,
+        "unharmed": UNHARMED,
+        "built": BUILT,
+    }
     placing = "" if atlas.is_true_to_place else " The layout is a diagram, and not to scale."
     page = Template(_asset("page.html")).substitute(
         title=escape(title),

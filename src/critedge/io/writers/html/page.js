@@ -45,6 +45,16 @@ function lines(links, line) {
   return { x, y, line, mode: "lines", hoverinfo: "skip", showlegend: false };
 }
 
+function between(ends) {
+  const [a, b] = ends.map(nodeAt);
+  return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, name: `${a.name} -- ${b.name}` };
+}
+
+function newLinks(built) {
+  const along = (axis) => built.flatMap((ends) => [...ends.map((node) => nodeAt(node)[axis]), null]);
+  return { ...lines([], { color: data.built, width: 3 }), x: along("x"), y: along("y") };
+}
+
 function marks(things, marker, name) {
   return {
     x: things.map((thing) => thing.x),
@@ -122,6 +132,9 @@ function show(index) {
     highlighted(scene.bottlenecks.map(middleOf), "circle", "white", "bottleneck"),
     highlighted(scene.failed.map(middleOf), "x", "black", "failed link"),
     highlighted(scene.protected.map(middleOf), "square", "white", "protected link"),
+    newLinks(scene.built),
+    highlighted(scene.built.map(between), "cross", data.built, "new link"),
+    highlighted(scene.failed_built.map(between), "x", "black", "new link that fails"),
     highlighted(scene.near_misses.map(nodeAt), "circle", "black", "near miss"),
     highlighted(scene.failed_nodes.map(nodeAt), "diamond", "black", "failed node"),
     highlighted(scene.protected_nodes.map(nodeAt), "diamond", "white", "protected node"),
@@ -147,12 +160,12 @@ function zoomToFailure() {
   if (things.length) zoomTo(frame(things, 0.65));
 }
 
-function drawCurve({ budgets, losses, limits, scenes, lost, isWide }) {
-  const chart = document.getElementById("curve");
+function drawCurve({ id, axis, budgets, losses, limits, scenes, lost, isWide }) {
+  const chart = document.getElementById(id);
   const found = { x: budgets, y: losses, name: "found", mode: "lines+markers", line: { color: "#0072B2" } };
   const band = { x: budgets, y: limits, name: "not ruled out", mode: "none", fill: "tonexty", fillcolor: "#0072B233" };
   const layout = {
-    xaxis: { title: { text: "budget" }, type: isWide ? "log" : "linear" },
+    xaxis: { title: { text: axis }, type: isWide ? "log" : "linear" },
     yaxis: { title: { text: lost }, tickformat: ".1~%", rangemode: "tozero" },
     margin: { l: 60, r: 8, t: 8, b: 40 },
     legend: { x: 0.02, y: 0.98 },
@@ -167,6 +180,6 @@ for (const choice of choices) {
 }
 document.getElementById("closer").addEventListener("click", zoomToFailure);
 document.getElementById("whole").addEventListener("click", () => zoomTo(whole));
-if (data.curve) drawCurve(data.curve);
+data.curves.forEach(drawCurve);
 show(0);
 map.on("plotly_relayout", placeNames);

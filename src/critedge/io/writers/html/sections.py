@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 from critedge._present.drawing.scene import (
@@ -13,23 +14,22 @@ from critedge._present.drawing.scene import (
 )
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import (
     count_of,
     damage_in_words,
     failure_in_words,
     format_number,
-    format_share,
     html_cells,
     loss_and_proof,
     model_in_words,
     most_loss,
-    spots_in_words,
     what_fails,
     what_is_left,
-    what_is_lost,
 )
-from critedge.core.model.gate import Host
+from critedge.core.model.host import Host
 from critedge.core.structures.arrays import IndexArray
+from critedge.io.writers.outcome import Hazards, Plans, spot_table
 
 _MOST_ROWS, _MOST_IN_A_CELL = 500, 8
 
@@ -42,44 +42,68 @@ class Sections:
         self.scenes: list[tuple[Scene, str]] = []
 
     def add_cut(self, cut: CriticalCut[Any]) -> None:
-        scene = cut_scene(self._host, cut)
-        budget, cost = format_number(cut.budget), format_number(cut.cost)
+        scene, is_given = cut_scene(self._host, cut), cut.method == "assess"
+        heading, left = "The outage" if is_given else "The worst failure", escape(what_is_left(cut))
+        cost, budget = format_number(cut.cost), format_number(cut.budget)
+        spending = f"The failure takes {cost} of a budget of {budget}."
         self.html += [
-            f'<h2>The worst failure</h2><p class="answer">{escape(failure_in_words(cut))}</p>',
-            f"<p>{escape(what_is_left(cut))} The failure takes {cost} of a budget of {budget}.</p>",
-            f"<p>{_certainty(cut)} It {model_in_words(cut)}.</p>",
-            f"<p>{self._button(scene, cut, 'The worst failure', 'Show on the map')}</p>",
+            f'<h2>{heading}</h2><p class="answer">{escape(failure_in_words(cut))}</p>',
+            f"<p>{left}</p><p>This {model_in_words(cut)}.</p>"
+            if is_given
+            else f"<p>{left} {spending}</p><p>{_certainty(cut)} It {model_in_words(cut)}.</p>",
+            f"<p>{self._button(scene, cut, heading, 'Show on the map')}</p>",
             self._things("what fails", cut, scene.failed),
             _list("bottlenecks", self._names.bottlenecks(cut)),
         ]
 
-    def add_spots(self, spots: WeakSpots[Any]) -> None:
-        rows = []
-        for place, scene in enumerate(spot_scenes(self._host, spots), 1):
-            cut, size = spots[place - 1], len(spots.regions[place - 1])
-            cells = (
-                place,
-                format_share(cut.loss),
-                f"{size:,}",
-                self._names.listed(cut, _MOST_IN_A_CELL),
-            )
-            rows.append(self._row(scene, cut, f"Weak spot {place}", cells))
-        lost = f"{what_is_lost(spots[0])} lost" if spots else ""
+    def add_simulated(self, found: SimulatedFailure) -> None:
+        scene, lines = cut_scene(self._host, found.screen), map(escape, str(found).splitlines())
+        styles = ["", ' class="answer"'] if found.lost is not None else [' class="answer"']
+        button = self._button(
+            scene, found.screen, "Simulated, and by the screen", "Show on the map"
+        )
         self.html += [
-            f"<h2>Weak spots</h2><p>{spots_in_words(spots, spots.complete)}",
-            " Each cuts off one region. Choose a row to see it.</p>" if spots else "</p>",
-            _table("spots", ("spot", lost, "nodes", "what fails"), rows),
+            "<h2>In simulation</h2>",
+            *(f"<p{style}>{line}</p>" for line, style in zip_longest(lines, styles, fillvalue="")),
+            f"<p>{button}</p>",
+            self._things("what fails", found.screen, scene.failed),
+        ]
+
+    def add_spots(self, spots: WeakSpots[Any], simulated: Sequence[SimulatedFailure]) -> None:
+        title, columns = spot_table(self._host, spots, simulated, _MOST_IN_A_CELL)
+        kind = "Hazard" if isinstance(spots, Hazards) else "Weak spot"
+        table = zip(
+            spot_scenes(self._host, spots), spots, zip(*columns.values(), strict=True), strict=True
+        )
+        rows = [self._row(scene, cut, f"{kind} {cells[0]}", cells) for scene, cut, cells in table]
+        self.html += [
+            f"<h2>{kind}s</h2><p>{title}{' Choose a row to see it.' if spots else ''}</p>",
+            _table("spots", list(columns), rows),
         ]
 
     def add_protection(self, plan: Protection[Any]) -> None:
         before, after = cut_scene(self._host, plan.before), protection_scene(self._host, plan)
+        answer, *proof = str(plan).splitlines()
         self.html += [
-            f'<h2>Protection</h2><p class="answer">{plan}</p>',
-            "<p>The plan comes from a search. The best plan for a larger number need not contain "
-            "this one.</p>",
-            f"<p>{self._button(before, plan.before, 'Before the protection', 'Before')}",
-            f"{self._button(after, plan.after, 'After the protection', 'After')}</p>",
+            f'<h2>{"The plan" if plan.built else "Protection"}</h2><p class="answer">{answer}</p>',
+            f"<p>{' '.join(proof)} The best plan for more money need not contain this one.</p>",
+            f"<p>{self._button(before, plan.before, 'Before the plan', 'Before')}",
+            f"{self._button(after, plan.after, 'After the plan', 'After')}</p>",
             self._things("what to protect", plan, after.protected),
+            _list("what to build", self._names.built(plan)),
+        ]
+
+    def add_plans(self, outcome: Plans) -> None:
+        rows = []
+        for money, plan in zip(map(format_number, outcome.sums), outcome.plans, strict=True):
+            measures = self._names.measures(plan, _MOST_IN_A_CELL)
+            cells = money, loss_and_proof(plan.after), "yes" if plan.optimal else "no", measures
+            rows.append(
+                self._row(protection_scene(self._host, plan), plan.after, f"For {money}", cells)
+            )
+        self.html += [
+            '<h2>Loss against money</h2><p>Choose a row to see its plan.</p><div id="money"></div>',
+            _table("budgets", ("money", "worst loss", "best plan proven", "measures"), rows),
         ]
 
     def add_curve(self, cuts: ConnectivityCurve[Any]) -> None:

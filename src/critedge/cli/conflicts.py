@@ -1,0 +1,68 @@
+"""Which flags go together."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+
+_PICTURE_FORMATS = ("png", "svg", "pdf")
+#: Each of these flags means something only with one of the others.
+_COMPANIONS = {
+    **dict.fromkeys(("protect", "list", "rank", "spend"), ("budget",)),
+    **dict.fromkeys(("harden", "build", "build_within"), ("spend",)),
+    **dict.fromkeys(("min_pressure", "required_pressure"), ("simulate",)),
+    "overlap": ("list",),
+    "hazard_layer": ("hazard",),
+    "simulate": ("budget", "loss", "outage", "hazard"),
+    "source": ("target",),
+    "target": ("source",),
+}
+#: And each of these cannot go with any of the others.
+_RIVALS = {
+    "budget": ("loss",),
+    "pairs": ("sources", "supply", "capacity", "upstream", "simulate"),
+    "no_limits": ("capacity", "upstream"),
+    "protect": ("spend",),
+    "valves": ("groups",),
+    **dict.fromkeys(("outage", "hazard"), ("loss", "curve", "protect", "list", "rank", "spend")),
+    "simulate": ("protect", "rank", "spend", "node_weight", "sources", "supply"),
+    "output_bottlenecks": ("rank", "spend"),
+}
+
+
+def conflicts(args: Namespace) -> Iterator[str]:
+    given = {name for name, value in vars(args).items() if value is not None and value is not False}
+    for name, companions in _COMPANIONS.items():
+        if name in given and given.isdisjoint(companions):
+            yield f"{_flag(name)} needs {' or '.join(map(_flag, companions))}"
+    for name, rivals in _RIVALS.items():
+        for rival in (rival for rival in rivals if {name, rival} <= given):
+            yield f"{_flag(name)} and {_flag(rival)} do not go together; give one of them"
+    if "spend" in given and given.isdisjoint(("harden", "build", "build_within")):
+        yield "nothing is on offer for --spend; give --harden, --build or --build-within"
+    if args.source and args.source == args.target:
+        yield "--source and --target must name different columns"
+    yield from _of_output(args, given)
+
+
+def _of_output(args: Namespace, given: set[str]) -> Iterator[str]:
+    """A report has room for several answers, and nothing else has."""
+    further = [_flag(name) for name in ("protect", "spend", "list", "rank") if name in given]
+    has_cut = not given.isdisjoint(("budget", "loss"))
+    if "curve" in given and has_cut and not args.report:
+        yield "ask one question: --budget 5%, --loss 50% or --curve"
+    if len(further) > 1 and not args.report:
+        yield f"{' and '.join(further)} are different questions; ask one at a time"
+    has_method = args.certify or args.method not in (None, "auto")
+    if not given.isdisjoint(("rank", "list")) and has_method and not args.report:
+        yield f"{further[0]} has a method of its own; leave out --method and --certify"
+    if args.rank and (args.plot or args.report or args.output_nodes):
+        yield "--rank gives a table, for --output; for a picture or nodes, use --list"
+    is_curve = args.overview or ("curve" in given and not has_cut)
+    for name in ("output_nodes", "output_bottlenecks") if is_curve else ():
+        if name in given:
+            yield f"{_flag(name)} saves what one failure cuts off; use it with --budget"
+    if args.plot and args.plot.suffix[1:].lower() not in _PICTURE_FORMATS:
+        yield f"--plot takes a file ending in {', '.join(_PICTURE_FORMATS)}"
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,104 @@
+"""Polygons of flood or fire, and the links that each touches."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from critedge._present.attributes import GEOMETRY, id_column, plain_name
+from critedge._present.drawing.geometry import is_geographic, lines_of, transformer
+from critedge._present.drawing.layout import own_coordinates
+from critedge._present.wording import count_of
+from critedge.core.errors import InputError, require, warn
+from critedge.core.model.host import Host
+from critedge.core.structures.arrays import Array, indices_of
+from critedge.io.dataset import blaming
+from critedge.io.document import ReadOptions
+from critedge.io.formats import binary_format
+from critedge.io.maps.features import Features
+from critedge.io.maps.geojson import parse_features
+from critedge.io.maps.layers import read_features
+from critedge.io.numerals import as_text
+from critedge.io.text import read_text
+
+# A straight side is bent in another system, so a polygon's outline gets about this many points.
+_OUTLINE_POINTS = 200
+_AREA_DIMENSIONS = 2
+
+
+def read_hazards(host: Host[Any], path: Path, layer: str | None) -> list[tuple[str, list[int]]]:
+    """Each polygon's name, and the links that it touches."""
+    shapely = require("shapely", "gis")
+    lines, crs = _courses(host)
+    with blaming(path):
+        if binary_format(path) == "gis":
+            features = read_features(path, ReadOptions(layer=layer), "Polygon")
+        else:
+            features = parse_features(read_text(path, None)[0])
+        rows, polygons = _polygons(features)
+        polygons = _in_system(polygons, features, crs)
+        extents = (shapely.box(*shapely.total_bounds(each)) for each in (polygons, lines))
+        if not shapely.intersects(*extents):
+            warn(
+                f"nothing in {path.name} lies near the network; are their coordinate systems right?"
+            )
+    tree, names = shapely.STRtree(lines), _names(features)
+    touched = (sorted(tree.query(polygon, "intersects").tolist()) for polygon in polygons)
+    return [(names[row], links) for row, links in zip(rows, touched, strict=True)]
+
+
+def _courses(host: Host[Any]) -> tuple[Array, str | None]:
+    shapely, (points, crs) = require("shapely", "gis"), own_coordinates(host)
+    shapes = host.edge_data().get(GEOMETRY) or [None] * len(host.tails)
+    lines = np.full(len(shapes), None)
+    for link, shape in enumerate(shapes):
+        parts = lines_of(shape) or [points[[host.tails[link], host.heads[link]]]]
+        if not np.isnan(parts[0]).any():
+            lines[link] = shapely.MultiLineString([part.tolist() for part in parts])
+    if (unplaced := int(shapely.is_missing(lines).sum())) == len(lines):
+        raise InputError("the network has no coordinates for --hazard; give x and y with --nodes")
+    if unplaced:
+        warn(f"no hazard can touch {count_of(unplaced, 'link')} with no coordinates")
+    return lines, crs
+
+
+def _polygons(features: Features) -> tuple[list[int], Array]:
+    shapely, shapes = require("shapely", "gis"), features.shapes
+    try:
+        if not isinstance(shapes, np.ndarray):
+            shapes = np.array([each and shapely.geometry.shape(each) for each in shapes], object)
+    except (KeyError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
+        raise InputError("it holds a geometry that is not valid; export it again") from None
+    rows = indices_of(
+        (shapely.get_dimensions(shapes) == _AREA_DIMENSIONS) & ~shapely.is_empty(shapes)
+    )
+    if not len(rows):
+        raise InputError("it holds no polygons; give the areas that a hazard covers")
+    if others := len(shapes) - len(rows):
+        warn(f"left out of the hazards as not being polygons: {count_of(others, 'feature')}")
+    return rows.tolist(), shapely.make_valid(shapes[rows])
+
+
+def _in_system(polygons: Array, features: Features, crs: str | None) -> Array:
+    shapely = require("shapely", "gis")
+    is_unstated = features.is_crs_assumed and not is_geographic(
+        features.crs, shapely.get_coordinates(polygons)
+    )
+    if not (crs and features.crs) or is_unstated:
+        warn("the hazards and the network are taken to be in one system, since one states none")
+        return polygons
+    move = transformer(features.crs, crs)
+    outlines = shapely.segmentize(
+        polygons, np.maximum(shapely.length(polygons), 1e-9) / _OUTLINE_POINTS
+    )
+    moved = shapely.transform(outlines, lambda points: np.column_stack(move(*points.T)))
+    if not np.isfinite(shapely.get_coordinates(moved)).all():
+        raise InputError("its polygons have no place in the network's system; check both systems")
+    return moved
+
+
+def _names(features: Features) -> list[str]:
+    columns, count = features.columns, len(features.shapes)
+    name = next((name for name in columns if plain_name(name) == "name"), id_column(columns))
+    given = map(as_text, [None] * count if name is None else columns[name])
+    return [text or f"polygon {number}" for number, text in enumerate(given, 1)]

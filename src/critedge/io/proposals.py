@@ -1,0 +1,87 @@
+"""Links that could be built, from a table or a map layer."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from critedge._api.identifying import unknown
+from critedge._present.attributes import GEOMETRY, is_blank, plain_name
+from critedge._present.drawing.geometry import is_geographic, on_the_globe, transformer
+from critedge._present.drawing.layout import own_coordinates
+from critedge.core.errors import InputError, warn
+from critedge.core.model.host import Host
+from critedge.core.structures.arrays import indices_of
+from critedge.io.dataset import Dataset, blaming, read_dataset
+from critedge.io.document import ReadOptions
+
+_NUMBERS = {"price": ("price", "cost"), "weight": ("weight",), "capacity": ("capacity",)}
+# A line's end is at the nearest node, if that lies within this share of the line's span.
+_NEAR_SHARE = 0.05
+
+
+def read_proposals(
+    host: Host[Any], path: Path, options: ReadOptions, *, with_capacity: bool
+) -> list[tuple[Any, Any, dict[str, Any]]]:
+    how = ReadOptions(
+        encoding=options.encoding,
+        decimal=options.decimal,
+        opposite_arcs="keep",
+        split=False,
+        every_row=True,
+        unweighted=True,
+    )
+    dataset = read_dataset(path, how)
+    document = dataset.document
+    with blaming(path):
+        is_drawn = GEOMETRY in document.edge_columns and not document.end_columns
+        nodes = _nearest_nodes(host, dataset) if is_drawn else _named_nodes(host, dataset)
+        columns = {"id": dataset.host().edge_values("id", range(len(document.tails)))}
+        plain = {plain_name(name): name for name in document.edge_columns}
+        for key, spellings in _NUMBERS.items():
+            if name := next((plain[each] for each in spellings if each in plain), None):
+                values = document.edge_columns[name]
+                columns[key] = dataset.numerals.parse(values, lambda at: f"link {at + 1}", name)
+    if "price" not in columns:
+        warn(f"{path.name} has no column 'price', so each of its links costs 1")
+    elif None in columns["price"]:
+        raise InputError(
+            f"{path}: link {columns['price'].index(None) + 1} has no price; give it one"
+        )
+    if not with_capacity:
+        columns.pop("capacity", None)
+    rows = (
+        {key: value for key, value in zip(columns, row, strict=True) if not is_blank(value)}
+        for row in zip(*columns.values(), strict=True)
+    )
+    links = zip(document.tails, document.heads, rows, strict=True)
+    return [
+        (host.nodes[nodes[tail]], host.nodes[nodes[head]], values) for tail, head, values in links
+    ]
+
+
+def _named_nodes(host: Host[Any], dataset: Dataset) -> list[int]:
+    for name in dataset.names:
+        if not host.find_node(name):
+            raise unknown(f"a link ends at {name!r}, which is no node", name, map(str, host.nodes))
+    return host.node_positions(dataset.names, "the file").tolist()
+
+
+def _nearest_nodes(host: Host[Any], dataset: Dataset) -> list[int]:
+    document, (points, crs) = dataset.document, own_coordinates(host)
+    if not len(placed := indices_of(~np.isnan(points).any(axis=1))):
+        raise InputError("the network has no coordinates; name each link's ends in columns")
+    ends, points = own_coordinates(dataset.host())[0], points[placed]
+    if crs and document.crs:
+        ends = np.column_stack(transformer(document.crs, crs)(*ends.T))
+    if is_geographic(crs, points):
+        ends, points = on_the_globe(ends), on_the_globe(points)
+    distances, nearest = KDTree(points).query(np.nan_to_num(ends))
+    tails, heads = document.tails, document.heads
+    spans = np.linalg.norm(ends[tails] - ends[heads], axis=1)
+    for link in indices_of(
+        ~(np.maximum(distances[tails], distances[heads]) <= _NEAR_SHARE * spans)
+    )[:1]:
+        raise InputError(f"line {link + 1} does not end at a node of the network; snap it to one")
+    return placed[nearest].tolist()

@@ -1,0 +1,105 @@
+"""Valve segments: what must be shut off when a pipe breaks."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from critedge._api.hosts import host_of
+from critedge._api.identifying import Finder, unknown
+from critedge._present.attributes import plain_name
+from critedge.core.errors import InputError
+from critedge.core.model.failures import Segments
+from critedge.core.model.host import Host
+from critedge.core.structures.graph import connect
+from critedge.io.dataset import blaming
+from critedge.io.node_table import read_headed
+from critedge.io.numerals import as_text
+
+_COLUMNS = ("link", "node")
+
+
+def valve_segments(G: Any, valves: Any) -> dict[Any, list[Any]]:
+    """Return the valve segments of a network, for the option ``groups``.
+
+    A break then takes out its whole segment: the segment's own links, and every link that touches
+    one of its nodes. It costs as much as the lightest of the segment's own links, and no link
+    fails alone.
+
+    Parameters
+    ----------
+    G : networkx or igraph graph
+        Its edges must have an ``id``, as they do from :func:`load`.
+    valves : path, DataFrame or iterable of pairs
+        For each valve, the ``link`` that it is on and the ``node`` that it is next to, as in
+        WNTR's valve layer.
+
+    Returns
+    -------
+    dict
+        The edges of each segment that has a link of its own, under the id of its first one.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.Graph([(0, 1, {"id": "a"}), (1, 2, {"id": "b"}), (2, 3, {"id": "c"})])
+    >>> critedge.valve_segments(G, [("c", 2)])
+    {'a': [(0, 1), (1, 2), (2, 3)], 'c': [(2, 3)]}
+    """
+    if isinstance(valves, str | os.PathLike):
+        return read_segments(host_of(G), Path(valves), None)
+    if hasattr(valves, "columns"):
+        valves = zip(*(valves[name] for name in _COLUMNS), strict=True)
+    return _segments(host_of(G), valves)
+
+
+def read_segments(host: Host[Any], path: Path, encoding: str | None) -> Segments:
+    with blaming(path):
+        header, grid, _ = read_headed(
+            path, encoding, lambda n: set(_COLUMNS) <= set(map(plain_name, n))
+        )
+        if not set(_COLUMNS) <= set(plain := list(map(plain_name, header))):
+            raise InputError("it needs the columns link and node, and a row for each valve")
+        return _segments(host, zip(*(grid.column(plain.index(n)) for n in _COLUMNS), strict=True))
+
+
+def _segments(host: Host[Any], valves: Iterable[Any]) -> Segments:
+    """Links and nodes hang together wherever no valve stands between them."""
+    count, ends = len(host.tails), np.column_stack([host.tails, host.heads])
+    finder, is_open = Finder(host), np.ones((count, 2), bool)
+    for link, node in valves:
+        if not (links := finder.by_id.get(as_text(link))):
+            raise unknown(f"a valve is on {link!r}, which is no link", link, finder.by_id)
+        names = [[str(host.nodes[end]) for end in pair] for pair in ends[links].tolist()]
+        if not (is_there := np.array(names) == as_text(node)).any():
+            raise InputError(
+                f"a valve on {link!r} is at {node!r}, which is neither of its ends; correct it"
+            )
+        is_open[links] &= ~is_there
+    joints = np.nonzero(is_open)[0], count + ends[is_open]
+    labels = connect(count + len(host.nodes), *(each.astype(np.int32) for each in joints)).tolist()
+    own: dict[int, list[int]] = {}
+    for link in range(count):
+        own.setdefault(labels[link], []).append(link)
+    shut = {label: set(links) for label, links in own.items()}
+    for link, end in zip(np.arange(count).repeat(2).tolist(), ends.ravel().tolist(), strict=True):
+        shut.get(labels[count + end], set()).add(link)
+    names = _names(host, [links[0] for links in own.values()])
+    return Segments(
+        *(
+            {
+                name: list(host.name_edges(np.array(sorted(links), np.int32)))
+                for name, links in zip(names, each.values(), strict=True)
+            }
+            for each in (shut, own)
+        )
+    )
+
+
+def _names(host: Host[Any], links: list[int]) -> list[Any]:
+    """The pieces of a line that was split share an id, so they are told apart by number."""
+    ids = host.edge_values("id", links)
+    is_unique = len(set(ids)) == len(ids)
+    return ids if is_unique else [f"{name} ({number})" for number, name in enumerate(ids, 1)]

@@ -1,0 +1,1 @@
+"""Failures in the field's own physics: EPANET for water, and a DC flow for power."""

@@ -1,0 +1,31 @@
+"""What the search needs of a simulator."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
+
+from critedge.core.structures.arrays import RealArray
+
+
+class State(NamedTuple):
+    served: float
+    #: What each link carries, either way.
+    flows: RealArray
+
+
+class Simulator(ABC):
+    """For one thread at a time. Links and nodes are positions in the model."""
+
+    #: What it does, to follow "Simulated".
+    description: str
+    #: Losses that differ by less than this share of the demand are the same.
+    precision: ClassVar[float]
+    #: About what a run costs, as links times the steps of a quick one.
+    work: float
+
+    @abstractmethod
+    def run(self, links: Sequence[int], nodes: Sequence[int]) -> State | None:
+        """None if it does not converge. The `links` include those of the failed `nodes`."""
+
+    def forget(self) -> None:  # noqa: B027
+        """Make the next runs independent of those so far."""
