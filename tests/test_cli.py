@@ -148,8 +148,9 @@ def test_warnings_become_notes(command):
     ("arguments", "message"),
     [
         ("absent.csv --budget 1", "absent.csv: No such file"),
-        ("line.csv", "ask one question"),
-        ("line.csv --budget 1 --loss 0.5", "ask one question"),
+        ("line.csv --simulate", "--simulate needs --budget"),
+        ("line.csv --budget 1 --simulate", "no physics"),
+        ("line.csv --budget 1 --loss 0.5", "do not go together"),
         ("line.csv --loss 0.5 --protect 1", "--protect needs --budget"),
         ("line.csv --budget 1 --list 3 --rank", "one at a time"),
         ("line.csv --budget 1 --list 3 --method exact", "leave out --method"),

@@ -60,7 +60,9 @@ def test_water_losses_are_wntrs(name, outage, hours):
     whole = served_in_wntr(name, [], hours)
     [ours] = critedge.simulate(WATER / f"{name}.inp", [outage], hours=hours or None)
     assert ours > 0.05 * whole
-    assert ours == pytest.approx(whole - served_in_wntr(name, outage, hours), abs=0.01 * whole)
+    assert ours == pytest.approx(
+        whole - served_in_wntr(name, outage, hours), abs=0.01 * float(whole)
+    )
 
 
 def test_nothing_reopens_a_failed_link_and_the_next_run_is_unharmed():

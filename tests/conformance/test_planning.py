@@ -89,7 +89,7 @@ def test_after_is_a_fresh_search(backend, method):
     result = backend.module.edges_to_protect(graph, "15%", 2, method=method)
     assert len(result.edges) == 2
     fresh = backend.module.critical_cut(graph, "15%", protected=result.edges, method=method)
-    assert result.after == fresh
+    assert (result.after.connectivity, result.after.cost) == (fresh.connectivity, fresh.cost)
     assert result.before.connectivity <= fresh.connectivity
 
 

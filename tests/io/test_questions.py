@@ -29,7 +29,7 @@ def ask(command):
 def test_with_no_question_there_is_an_overview(command):
     Path("town.inp").write_text(TOWN.format(""))
     out = command("town.inp")[1]
-    assert "1  cuts off 90 of 100 LPS (90%)     yes  main" in out.replace("   cuts", "  cuts")
+    assert "1 cuts off 90 of 100 LPS (90%) yes main" in " ".join(out.split())
     assert "--simulate" in out.partition("To ask next")[2]
 
 

@@ -37,7 +37,7 @@ class Offers:
 
     def flags(self, plan: Iterable[int]) -> Mask:
         flags = np.zeros(len(self.prices), bool)
-        flags[list(plan)] = True
+        flags[plan if isinstance(plan, np.ndarray) else list(plan)] = True
         return flags
 
     def hardened(self, plan: Iterable[int]) -> Network:

@@ -1,13 +1,13 @@
 """The plan that leaves the most after its worst failure: plan and attack are solved in turn."""
 
 import contextlib
-import itertools
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from critedge.core.errors import InputError
+from critedge.core.limits.serving import Limited
 from critedge.core.model.budget import Budget
 from critedge.core.model.exact import exact_sum
 from critedge.core.model.problem import Answer
@@ -22,6 +22,7 @@ from critedge.core.structures.arrays import IndexArray, indices_of
 _ROUNDS, _MOST_ROUNDS, _EFFORT_SHARE = 60, 200, 0.08
 # It also buys this many attacks on plans that cover the rows, and more the fewer edges there are.
 _ATTACKS, _ATTACKED_EDGES = 60, 60_000
+_MOST_INHERITED = 10
 # Shares of the time left: for the first cut, for all rounds, and for each one of them.
 _FIRST_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.15, 0.8, 0.04
 # The row of a longer attack is too easily covered to say much.
@@ -29,7 +30,7 @@ _SHORT_ATTACK = 10
 # On a network of so few edges, the attack on the last plan is solved exactly.
 _SMALL = 40
 # So many weak spots are taken as rows at a time, and they may overlap so much.
-_SPOTS, _OVERLAP = 20, 0.8
+_SPOTS, _OVERLAP = 8, 0.6
 
 
 @dataclass(frozen=True)
@@ -108,15 +109,18 @@ class _Contest:
         self.attacks.append(elements[answer.removed])
         removals = [answer.removed]
         if answer.is_proven(network) and not self.is_small:
-            spots = find_spots(network, self.budget, self.run.bounded()).listed(_SPOTS, _OVERLAP)
-            removals += [
-                s.removed
-                for s in itertools.takewhile(lambda s: s.connectivity < self.covering.reach, spots)
-            ]
+            plain = network
+            if isinstance(network.measure, Limited):  # where they take far longer to list
+                plain = replace(network, measure=network.measure.unlimited, limits=None)
+            spots = find_spots(plain, self.budget, self.run.bounded())
+            removals += [spot.removed for spot in spots.listed(_SPOTS, _OVERLAP)]
         for removed in removals:
             self.covering.rows += rows_of(
                 self.offers, self.budget, plan, network, elements, removed
             )
+        # A search may have missed an attack on the best plan that it has since found on another.
+        while (most := self.covering.most_left(self.best)) < self.left[self.best]:
+            self.left[self.best] = most
 
     def _attack(
         self, plan: Plan, hint: IndexArray | None = None, *, is_quick: bool = False
@@ -158,7 +162,7 @@ class _Contest:
     def _cover(self) -> None:
         end = len(self.attacks) + self.most_attacks
         while len(self.attacks) < end and not self.run.expired():
-            if (plan := self.covering.boldest(self.left[self.best])) is not None:
+            if (plan := self.covering.better(self.left[self.best])) is not None:
                 self._attack(plan)
             elif self._is_settled(self.best):
                 return
@@ -169,7 +173,7 @@ class _Contest:
     def _economise(self) -> None:
         """Look for a cheaper plan that leaves as much."""
         end = len(self.attacks) + min(self.most_attacks, _MOST_ROUNDS) * (
-            1 if self.covering.reach <= self.left[self.best] else 0
+            1 if self.covering.ceiling <= self.left[self.best] else 0
         )
         while len(self.attacks) < end and not self.run.expired():
             plan = self.covering.cheapest(self.left[best := self.best])
@@ -181,7 +185,7 @@ class _Contest:
     def _search_locally(self) -> None:
         """Each plan is the best found against all attacks so far, and is then attacked anew."""
         pool, random, best = Pool(self.offers), self.run.random(0), list(self.best)
-        for attack in self.attacks:
+        for attack in self.attacks[-_MOST_INHERITED:]:
             pool.add(attack)
         tried, rounds = [best], math.ceil(min(_ROUNDS * math.sqrt(self.run.effort), _MOST_ROUNDS))
         for number in range(rounds):
