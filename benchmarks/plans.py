@@ -38,7 +38,7 @@ def _left(graph: nx.Graph, links: list, budget: int) -> tuple[float, list[set]]:
 
 
 def greedy(graph: nx.Graph, budget: int, money: int) -> list:
-    """Again and again, the best of the links that cross the worst cut. It tries up to 40 of them."""
+    """Again and again, the best of the links that cross the worst cut. It tries up to 40."""
     links: list = []
     for _ in range(money):
         part = {

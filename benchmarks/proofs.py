@@ -12,7 +12,19 @@ from scipy.optimize import LinearConstraint, milp
 
 import critedge
 
-PLAIN_SECONDS = 40
+PLAIN_SECONDS, PROOF_SECONDS = 40, 20
+PUBLIC = (
+    "germany50",
+    "zib54",
+    "Net3",
+    "case118",
+    "TataNld",
+    "case300",
+    "ky4",
+    "case2383wp",
+    "Net6",
+    "case9241pegase",
+)
 
 
 def plain_model(network: Network, budget: int) -> bool:
@@ -69,6 +81,19 @@ def bounds() -> None:
         print(f"{sizes}: bound over answer, median {median:.2f}, least {min(values):.2f}")
 
 
+def optima() -> None:
+    """With every link of weight 1, as rows of the table in docs/benchmarks.rst."""
+    for name in PUBLIC:
+        graph, cells = SUITE[name]().to_igraph(), []
+        for budget in range(4, 9):
+            options = {"weights": None, "method": "exact", "time_limit": PROOF_SECONDS}
+            cut = critedge.igraph.critical_cut(graph, budget, **options)
+            if not cut.optimal:
+                break
+            cells.append(f'"{cut.connectivity:,}"')
+        print(name, f'"{graph.vcount():,}"', *cells, sep=", ", flush=True)
+
+
 if __name__ == "__main__":
-    for chosen in sys.argv[1:] or ("exact", "bounds"):
-        {"exact": exact, "bounds": bounds}[chosen]()
+    for chosen in sys.argv[1:] or ("optima", "exact", "bounds"):
+        {"optima": optima, "exact": exact, "bounds": bounds}[chosen]()

@@ -20,9 +20,10 @@ MODELS = (
 def main() -> None:
     shares, runs = [], np.zeros(2, int)
     for name in MODELS:
-        ids = [key for *_, key in critedge.load(path := model_path(name)).edges]
+        path = model_path(name)
+        ids = [key for *_, key in critedge.load(path).edges]
         loop = [[each] for each in ids] + list(itertools.combinations(ids, 2))
-        losses = critedge.simulate(path, loop, n_jobs=-1)
+        losses = critedge.simulate(path, loop, n_jobs=1)
         for budget, count in (1, len(ids)), (2, len(loop)):
             found, worst = critedge.worst_simulated(path, budget), np.nanmax(losses[:count])
             shares.append(found.lost / worst if worst else 1)

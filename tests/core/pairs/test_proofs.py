@@ -1,6 +1,9 @@
 """Each engine of the exact method from a poor start, and the bound."""
 
+import math
+import random
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -26,6 +29,7 @@ from critedge.core.model.host import Host
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.dynamic import DynamicProgram
 from critedge.core.pairs.elimination import elimination_order
+from critedge.core.pairs.few import FewFailures
 from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.program import PairsProgram
 from critedge.core.pairs.search import search_pairs
@@ -144,3 +148,41 @@ def test_out_of_time_it_returns_an_answer_and_a_bound():
 def test_a_model_too_large_is_refused_with_the_alternative():
     with pytest.raises(ValueError, match=r"300,000 at most.*certify=True"):
         critedge.nx.critical_cut(nx.grid_2d_graph(40, 40), 40, method="exact")
+
+
+@pytest.mark.sample(150)
+def test_branching_matches_brute_force_and_its_bound_holds_when_it_is_stopped(seeds):
+    proven = 0
+    for seed in seeds:
+        case, dice = wild_case(seed), random.Random(seed)
+        if seed % 2:  # and up to eight failures among more edges
+            size, edges = sparse_network(9, dice.randint(1, 9), seed)
+            edges = [
+                (u, v, dice.choice([1, 1, 1, 2, math.inf][: seed % 5 + 1])) for u, v, _ in edges
+            ]
+            case = Case(
+                size,
+                edges,
+                dice.randint(4, 8),
+                dice.choice([None, dice.choices([0, 1, 7, 0.1], k=9)]),
+            )
+        problem, best = pose(case), exact_optimum(case)
+        unit = Fraction(problem.network.measure.unit)
+        for steps in 30, 1000, math.inf:
+            few = FewFailures(problem, Run())
+            few.tighten(steps, few.left)
+            answer = few.answer()
+            assert problem.fits(answer.removed), seed
+            assert (
+                answer.lower_bound * unit
+                <= best
+                <= problem.network.connectivity(answer.removed) * unit
+            ), seed
+        proven += answer.is_proven(problem.network)
+    assert proven >= 0.9 * len(seeds)
+
+
+def test_a_few_failures_are_proven_by_default_and_on_a_large_graph():
+    assert critedge.nx.critical_cut(nx.grid_2d_graph(6, 9), 6).optimal
+    cut = critedge.nx.critical_cut(nx.grid_2d_graph(40, 40), 4, method="exact")
+    assert (sorted(map(len, cut.components)), cut.optimal) == ([4, 1596], True)

@@ -43,10 +43,7 @@ class Router:
 
     def __init__(self, graph: Graph, counter: StepCounter) -> None:
         self.graph, self.counter, self.heap = graph, counter, Heap(graph.node_count)
-        twins = graph.twins()
-        is_first = np.arange(graph.arc_count) < twins
-        number = np.cumsum(is_first, dtype=np.int32) - np.int32(1)
-        self.edge_of = np.where(is_first, number, number[twins])
+        self.edge_of = graph.edge_numbers()
         self.tree, self.in_tree, self.parent, self.parent_edge = np.zeros(
             (4, graph.node_count), np.int32
         )

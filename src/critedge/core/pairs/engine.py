@@ -1,18 +1,45 @@
 """Pairs, when single edges fail."""
 
-from critedge.core.model.problem import Problem
+from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, routing_bound
+from critedge.core.pairs.few import MOST_FAILURES, FewFailures, most_bought
 from critedge.core.pairs.proof import prove_pairs
 from critedge.core.pairs.search import search_pairs
 from critedge.core.runtime.run import Run
+from critedge.core.search.loop import STEPS, steps_by_size
 from critedge.core.small_cuts.cutting import CutEngine
-from critedge.core.structures.arrays import IndexArray
+
+# Branching gets this share of a search's steps before it, and as much for each effort after it.
+_BRANCHING_SHARE = 0.5
+# That is seldom enough unless the graph's size, doubled for each failure, stays below this.
+_HOPEFUL_SIZE = 1_000_000
+# An effort of 1 buys these steps for a bound. With a time limit, they get this share of it.
+_CERTIFYING_STEPS, _TIME_SHARE = 4e8, 0.4
 
 
 class PairsEngine(CutEngine):
     floor = staticmethod(in_even_parts)
-    raise_bound = staticmethod(routing_bound)
     close_gap = staticmethod(prove_pairs)
 
-    def partition(self, problem: Problem, run: Run) -> IndexArray:
-        return search_pairs(problem, run).labels
+    def find(self, problem: Problem, run: Run) -> Answer:
+        """What depends on the effort must not steer the search, so it counts only as a proof."""
+        graph, count = problem.reduction.graph, most_bought(problem)
+        if not 0 < count <= MOST_FAILURES or graph.size << count > _HOPEFUL_SIZE:
+            return Answer(problem.edges_between(search_pairs(problem, run).labels))
+        few, steps = (
+            FewFailures(problem, run),
+            _BRANCHING_SHARE * steps_by_size(graph.node_count, STEPS),
+        )
+        few.prove(steps)
+        if not few.is_proven:
+            few.consider(search_pairs(problem, run.portion(1 - _TIME_SHARE)).labels)
+            found = Answer(problem.edges_between(few.labels))
+            few.prove(steps * run.effort)
+        return few.answer() if few.is_proven else found
+
+    def raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
+        if most_bought(problem) <= MOST_FAILURES:
+            few = FewFailures(problem, run.portion(_TIME_SHARE))
+            few.tighten(_CERTIFYING_STEPS * run.effort, reached)
+            bound = max(bound, few.bound)
+        return routing_bound(problem, run, bound, reached)

@@ -11,7 +11,6 @@ from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
 from critedge.core.small_cuts.ranking import MOST_EDGES, LoadedCuts, Ranking, edges_bought
 from critedge.core.small_cuts.regions import CutSpots
-from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import connect
 
 # Joining may take this many passes over the graph, and repeats while it shrinks it by this much.
@@ -28,8 +27,8 @@ class CutEngine(Engine):
         """A bound that takes no time."""
 
     @abstractmethod
-    def partition(self, problem: Problem, run: Run) -> IndexArray:
-        """The best that a search finds."""
+    def find(self, problem: Problem, run: Run) -> Answer:
+        """The best that a search finds, with a bound only if that proves it."""
 
     @abstractmethod
     def raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
@@ -48,7 +47,7 @@ class CutEngine(Engine):
                 return few
             if few and effort == 1:
                 problem = replace(problem, hints=[*problem.hints, few.removed])
-        return problem.proving(Answer(problem.edges_between(self.partition(problem, run))), floor)
+        return problem.proving(self.find(problem, run), floor)
 
     def prove(self, problem: Problem, run: Run) -> Answer:
         few, bound = self._begin_proof(problem, run := run.bounded())

@@ -72,6 +72,13 @@ class Graph:
                     edge += 1
         return result
 
+    def edge_numbers(self) -> IndexArray:
+        """For each arc, the place of its edge in `edges`."""
+        twins = self.twins()
+        is_first = np.arange(self.arc_count) < twins
+        number = np.cumsum(is_first, dtype=np.int32) - np.int32(1)
+        return np.where(is_first, number, number[twins])
+
     def crossings(self, labels: Indices) -> WeightArray:
         """For each node, the weight of its edges to other parts."""
         result = np.empty(self.node_count, np.int64)

@@ -1,6 +1,7 @@
 """Supply, when single edges fail."""
 
-from critedge.core.model.problem import Problem
+from critedge.core.model.problem import Answer, Problem
+from critedge.core.runtime.run import Run
 from critedge.core.small_cuts.cutting import CutEngine
 from critedge.core.supply.bound import flow_bound
 from critedge.core.supply.proof import prove_supply
@@ -8,9 +9,11 @@ from critedge.core.supply.search import search_supply
 
 
 class SupplyEngine(CutEngine):
-    partition = staticmethod(search_supply)
     raise_bound = staticmethod(flow_bound)
     close_gap = staticmethod(prove_supply)
+
+    def find(self, problem: Problem, run: Run) -> Answer:
+        return Answer(problem.edges_between(search_supply(problem, run)))
 
     def floor(self, problem: Problem) -> int:
         return problem.reduction.least_connectivity

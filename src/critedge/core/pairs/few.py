@@ -1,0 +1,94 @@
+"""Proofs for a few failures by branching, carried over to exact arithmetic."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from critedge.core.model.problem import Answer, Problem
+from critedge.core.pairs.branching import Branching
+from critedge.core.runtime.run import Run
+from critedge.core.structures.arrays import IndexArray
+from critedge.core.structures.graph import connect
+
+#: Branching is tried where the budget buys this many edges at most.
+MOST_FAILURES = 12
+# A count is off by this share of all pairs for each node that is added up, and for the loads.
+_ROUNDING, _LOAD_ROUNDINGS = 2.0**-50, 4096
+# If there are no steps for a proof, this many ever weaker ones are tried, with a share of them.
+_WEAKER_PROOFS = 3
+
+
+def most_bought(problem: Problem) -> int:
+    weights = np.sort(problem.reduction.graph.edges()[2])
+    return int(weights.cumsum().searchsorted(problem.limit, "right"))
+
+
+class FewFailures:
+    """The best removal that is known, and a bound."""
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.graph = problem, (graph := problem.reduction.graph)
+        self.labels = np.zeros(graph.node_count, np.int32)
+        self.intact = self.left = problem.connectivity(self.labels)
+        self.bound = problem.reduction.least_connectivity
+        #: One unordered pair of the graph's masses, in the units of the measure.
+        self._unit = 2 * problem.reduction.scale**2
+        self._error = (
+            _ROUNDING * (graph.node_count + _LOAD_ROUNDINGS) * float(np.sum(graph.mass)) ** 2
+        )
+        self._step = float(problem.reduction.scale == 1 and self._error < 1 / 4)
+        self._branching = None
+        if count := most_bought(problem):
+            self._branching = Branching(graph, count, self._error, self._step, run.counter())
+        else:
+            self.bound = self.intact
+
+    @property
+    def is_proven(self) -> bool:
+        return self.bound >= self.left
+
+    def answer(self) -> Answer:
+        return Answer(self.problem.edges_between(self.labels), min(self.bound, self.left))
+
+    def consider(self, labels: IndexArray) -> int:
+        left, cost = self.problem.rank(labels)
+        is_better = (left, cost) < (self.left, self.graph.cut_weight(self.labels))
+        if is_better and self.problem.fits(self.problem.edges_between(labels)):
+            self.labels, self.left = labels, left
+        return left
+
+    def prove(self, steps: float, reached: int | None = None) -> None:
+        """That nothing leaves less than `reached`, which by default is the best known."""
+        if (
+            self._branching is None
+            or (reached := self.left if reached is None else reached) <= self.bound
+        ):
+            return
+        floor = (
+            (self.intact - reached) // self._unit
+            if self._step
+            else (self.intact - reached) / self._unit
+        )
+        found = self._branching.worst(self.problem.limit, floor, steps)
+        most = max((parted for parted, _ in found.records), default=0)
+        for parted, edges in found.records:
+            if parted >= most - 2 * self._error:
+                reached = min(reached, self.consider(self._partition(edges)))
+        if found.unexplored:
+            parted = Fraction(found.unexplored + self._error)
+            reached = min(reached, self.intact - 2 * math.floor(parted * self._unit / 2))
+        self.bound = max(self.bound, reached)
+
+    def tighten(self, steps: float, reached: int) -> None:
+        """A proof if there are steps for one, and else the best bound that bisection finds."""
+        self.prove(steps / 2, reached)
+        for _ in range(_WEAKER_PROOFS):
+            if self.bound >= (reached := min(reached, self.left)):
+                return
+            self.prove(steps / 2 / _WEAKER_PROOFS, goal := (self.bound + reached + 1) // 2)
+            reached = reached if self.bound >= goal else goal
+
+    def _partition(self, edges: IndexArray) -> IndexArray:
+        tails, heads = (np.delete(ends, edges) for ends in self.graph.edges()[:2])
+        return connect(self.graph.node_count, tails, heads)
