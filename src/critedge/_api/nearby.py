@@ -12,7 +12,7 @@ from critedge._present.drawing.layout import own_coordinates
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError, warn
 from critedge.core.model.budget import is_amount
-from critedge.core.structures.arrays import indices_of, pair_keys
+from critedge.core.structures.arrays import pair_keys
 
 _MOST_CANDIDATES = 1_000_000
 
@@ -46,7 +46,7 @@ def nearby_links(G: Any, distance: float) -> list[tuple[Any, Any, dict[str, floa
         raise InputError(f"the distance is {distance!r}; it must be a number, 0 or more")
     host = host_of(G)
     points, crs = own_coordinates(host)
-    if not len(placed := indices_of(~np.isnan(points).any(axis=1))):
+    if not len(placed := np.flatnonzero(~np.isnan(points).any(axis=1))):
         raise InputError("no node has coordinates; give them x and y, or lon and lat")
     if unplaced := len(points) - len(placed):
         warn(f"no link is offered to {count_of(unplaced, 'node')} with no coordinates")

@@ -50,11 +50,11 @@ class CutFacts(Generic[Edges]):
     groups: list[Any] = field(default_factory=list)
     lone_edges: Edges = None  # type: ignore[assignment]
     # It follows from what fails, and an earlier release's pickle gives it in another order.
-    short_nodes: list[Any] = field(default=None, compare=False)  # type: ignore[assignment]
+    short_nodes: list[Any] = field(default=None, compare=False)  # type: ignore[arg-type]
     bottlenecks: Edges = None  # type: ignore[assignment]
     limits: tuple[str, ...] = ()
     # These only name things, and backends differ in what they know of that.
-    ids: list[Any] = field(default=None, compare=False)  # type: ignore[assignment]
+    ids: list[Any] = field(default=None, compare=False)  # type: ignore[arg-type]
     unit: str | None = field(default=None, compare=False)
     label: str = field(default="", compare=False)
 

@@ -69,7 +69,7 @@ class SimulatedFailure:
             screen.initial_connectivity,
             screen.unit,
         )
-        lines[-1] += f" The screen gives it {screened}."
+        lines[-1] += f"\nThe screen, without pressure or voltage, gives it {screened}."
         if self.simulations > 1:
             lines.append(
                 f"It is the worst of {count_of(self.simulations, 'run')}, and is not proven the "

@@ -12,7 +12,7 @@ import numpy as np
 from critedge._api.identifying import Finder, edges_at, elements_of, unknown
 from critedge._api.nearby import nearby_links
 from critedge._api.questions import cuts, investments, plans
-from critedge._present.results import WeakSpots
+from critedge._present.results import Protection, WeakSpots
 from critedge._present.simulated import SimulatedFailure
 from critedge.core.model.host import Host
 from critedge.core.planning.outage import outage_of
@@ -122,7 +122,8 @@ class Answers:
             )
         if args.build_within is not None:
             build += nearby_links(host, args.build_within)
-        sums, found = sorted(set(args.spend)), []
+        sums = sorted(set(args.spend))
+        found: list[Protection[list[int]]] = []
         for money in sums:
             plan = investments.reinforce(
                 host, args.budget, money, build=build, options=self.options

@@ -131,7 +131,7 @@ class Dataset:
         return self.document.id_name or id_column(self.document.edge_columns)
 
     def _edge_values(self, name: str, links: Sequence[int]) -> list[Any]:
-        column = self.document.edge_columns.get(self.id_column if name == "id" else name)
+        column = self.document.edge_columns.get((self.id_column or "") if name == "id" else name)
         return [None if column is None else column[self.kept[link]] for link in links]
 
     @cached_property

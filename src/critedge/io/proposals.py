@@ -70,7 +70,7 @@ def _named_nodes(host: Host[Any], dataset: Dataset) -> list[int]:
 
 def _nearest_nodes(host: Host[Any], dataset: Dataset) -> list[int]:
     document, (points, crs) = dataset.document, own_coordinates(host)
-    if not len(placed := indices_of(~np.isnan(points).any(axis=1))):
+    if not len(placed := np.flatnonzero(~np.isnan(points).any(axis=1))):
         raise InputError("the network has no coordinates; name each link's ends in columns")
     ends, points = own_coordinates(dataset.host())[0], points[placed]
     if crs and document.crs:

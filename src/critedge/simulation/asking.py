@@ -141,7 +141,7 @@ def worst_simulated(
     <SimulatedFailure: 2 links, loss 39.7%>
     """
     pressures = Pressures(min_pressure, required_pressure)
-    options = {
+    options: dict[str, Any] = {
         "effort": effort,
         "time_limit": time_limit,
         "seed": seed,

@@ -9,6 +9,7 @@ import cython
 import numpy as np
 from cython.cimports.critedge.core.flows.flow import Flow
 from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD, OPEN
+from cython.cimports.critedge.core.flows.prices import Best, Price
 from cython.cimports.critedge.core.structures.native import (
     NONE,
     Bits,
@@ -28,9 +29,6 @@ from critedge.core.structures.arrays import IndexArray, Mask, RealArray, WeightA
 PACE = cython.declare(cython.double, 1.15)
 TREE_STEPS, CALL_STEPS = cython.declare(Count, 12), cython.declare(Count, 3000)
 MOVING = cython.declare(cython.uchar, 2)
-
-Price = cython.struct(amount=cython.double, ranks=Index)
-Best = cython.struct(price=Price, profit=cython.double, size=Index)
 
 
 @cython.final

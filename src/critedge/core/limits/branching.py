@@ -12,6 +12,7 @@ import cython
 import numpy as np
 from cython.cimports.critedge.core.flows.flow import Flow
 from cython.cimports.critedge.core.flows.repair import Repair
+from cython.cimports.critedge.core.limits.choices import Option, Options
 from cython.cimports.critedge.core.limits.touching import may_be_one_piece
 from cython.cimports.critedge.core.structures.native import (
     Count,
@@ -35,8 +36,6 @@ SORTING_STEPS, BRANCH_STEPS = cython.declare(Count, 8), cython.declare(Count, 40
 # detours, for the worst removal or for the worst with each target.
 WORST, ALL = cython.declare(Index, 0), cython.declare(Index, 1)
 DIVES, NEARBY = cython.declare(Index, 2), cython.declare(Index, 3)
-
-Option = cython.struct(flow=Weight, target=Index)
 
 
 class Findings(NamedTuple):
@@ -64,7 +63,7 @@ class Branching:
     mode: Index
     floor: Weight
     last_step: Count
-    options: Option[::1]  # a stack, with a run for each level
+    options: Options  # a stack, with a run for each level
     chosen: Indices
     spared: Flags
     seen: Weights

@@ -128,7 +128,7 @@ class Search(Strategy[list[_Idea]]):
         for _ in range(_MOST_CENTRES):
             place = places[random.integers(len(places))]
             centre = place[random.integers(len(place))]
-            found = widening.widen(centre, self.limit, *prices, _PROMISE * start.lack)
+            found = widening.widen(centre, self.limit, prices[0], prices[1], _PROMISE * start.lack)
             winners = [
                 max(pair, key=lambda each: each[0]) for pair in zip(winners, found, strict=True)
             ]

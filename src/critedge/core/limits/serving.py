@@ -78,7 +78,7 @@ class Limited(Supply):
         border = indices_of(remains.kept & (is_short[remains.tails] != is_short[remains.heads]))
         tails, heads = remains.tails[border], remains.heads[border]
         ways = self.room[border] > 0
-        leads_in, ends = np.where(is_short[heads], *ways.T), pair_keys(tails, heads)
+        leads_in, ends = np.where(is_short[heads], ways[:, 0], ways[:, 1]), pair_keys(tails, heads)
         # Beside an edge that leads in, one that only leads out explains nothing.
         is_idle = ways.any(axis=1) & ~leads_in & np.isin(ends, ends[leads_in])
         return Shortage(is_short, self._lack(remains, is_short), border[~is_idle])

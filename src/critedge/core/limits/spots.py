@@ -185,7 +185,7 @@ def _region(network: Network, removed: IndexArray, is_short: Mask) -> IndexArray
     ends = np.r_[network.tails[edges[rows]], network.heads[edges[rows]], nodes]
     owners = np.r_[elements[rows], elements[rows], network.first_node + nodes]
     # Each failure is one more node, joined to what it touches.
-    hubs = (network.node_count + removed.searchsorted(owners)).astype(np.int32)
+    hubs = np.array(network.node_count + removed.searchsorted(owners), np.int32)
     labels = connect(
         network.node_count + len(removed),
         np.r_[network.tails[inner], ends[inside[ends]]],

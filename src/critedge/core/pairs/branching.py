@@ -9,9 +9,16 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.critedge.core.pairs.choices import (
+    FAILED,
+    OPEN,
+    SPARED,
+    Ledger,
+    Option,
+    Options,
+)
 from cython.cimports.critedge.core.pairs.detours import Detours
 from cython.cimports.critedge.core.pairs.exposure import Exposure
-from cython.cimports.critedge.core.pairs.fates import FAILED, OPEN, SPARED
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.graph import Graph
 from cython.cimports.critedge.core.structures.native import (
@@ -34,11 +41,6 @@ TREES = cython.declare(Index, 6)
 # A new tree takes over at least this share of each pair, since the old ones shun what is spared.
 LEAST_SHARE = cython.declare(cython.double, 0.02)
 WALK_PASSES = cython.declare(Count, 2)
-
-Option = cython.struct(rate=cython.double, edge=Index)
-#: The loads that a branch is judged by: their row, and its options from `at` to `end`, after which
-#: no edge has more load for its weight than `rest`.
-Ledger = cython.struct(row=Index, at=Count, end=Count, rest=cython.double)
 
 
 class Findings(NamedTuple):
@@ -64,7 +66,7 @@ class Branching:
     is_stopped: cython.bint
     unexplored: cython.double
     loads: RealRows
-    options: Option[::1]  # a row of room for each level
+    options: Options  # a row of room for each level
     paths: Indices  # likewise
     spared: Indices  # a stack
     spared_count: Count

@@ -2,8 +2,8 @@
 
 import cython
 import numpy as np
+from cython.cimports.critedge.core.pairs.choices import FAILED
 from cython.cimports.critedge.core.pairs.exposure import Exposure
-from cython.cimports.critedge.core.pairs.fates import FAILED
 from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices, Weight
 
 

@@ -35,6 +35,7 @@ class PairsEngine(CutEngine):
             few.consider(search_pairs(problem, run.portion(1 - _TIME_SHARE)).labels)
             found = Answer(problem.edges_between(few.labels))
             few.prove(steps * run.effort)
+        few.economise(steps)
         return few.answer() if few.is_proven else found
 
     def raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:

@@ -6,7 +6,7 @@ one or two failures, the small cuts give much tighter ones. Pairs are unordered 
 
 import cython
 import numpy as np
-from cython.cimports.critedge.core.pairs.fates import FAILED, OPEN
+from cython.cimports.critedge.core.pairs.choices import FAILED, OPEN
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.graph import Graph
 from cython.cimports.critedge.core.structures.heap import Heap

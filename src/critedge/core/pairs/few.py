@@ -60,25 +60,30 @@ class FewFailures:
 
     def prove(self, steps: float, reached: int | None = None) -> None:
         """That nothing leaves less than `reached`, which by default is the best known."""
-        if (
-            self._branching is None
-            or (reached := self.left if reached is None else reached) <= self.bound
-        ):
-            return
-        floor = (
-            (self.intact - reached) // self._unit
-            if self._step
-            else (self.intact - reached) / self._unit
+        if (reached := self.left if reached is None else reached) > self.bound:
+            self.bound = max(self.bound, self._least_left(self.problem.limit, reached, steps))
+
+    def economise(self, steps: float) -> None:
+        """Look for a cheaper removal that does as much."""
+        cost = self.problem.limit + 1
+        while self.is_proven and cost > (cost := self.graph.cut_weight(self.labels)) > 0:
+            self._least_left(cost - 1, self.left + 1, steps)
+
+    def _least_left(self, room: int, reached: int, steps: float) -> int:
+        """A bound, up to `reached`, on what any removal within `room` leaves."""
+        assert self._branching is not None
+        damage = self.intact - reached
+        found = self._branching.worst(
+            room, damage // self._unit if self._step else damage / self._unit, steps
         )
-        found = self._branching.worst(self.problem.limit, floor, steps)
         most = max((parted for parted, _ in found.records), default=0)
         for parted, edges in found.records:
             if parted >= most - 2 * self._error:
                 reached = min(reached, self.consider(self._partition(edges)))
         if found.unexplored:
-            parted = Fraction(found.unexplored + self._error)
-            reached = min(reached, self.intact - 2 * math.floor(parted * self._unit / 2))
-        self.bound = max(self.bound, reached)
+            most_parted = Fraction(found.unexplored + self._error)
+            reached = min(reached, self.intact - 2 * math.floor(most_parted * self._unit / 2))
+        return reached
 
     def tighten(self, steps: float, reached: int) -> None:
         """A proof if there are steps for one, and else the best bound that bisection finds."""

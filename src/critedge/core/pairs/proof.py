@@ -80,6 +80,7 @@ def _by_branching(
     few.bound = max(few.bound, bound)
     few.consider(best.labels)
     few.prove(steps)
+    few.economise(_BRANCHING_STEPS)
     return Partition.of(few.graph, few.labels), few.bound, few.is_proven
 
 

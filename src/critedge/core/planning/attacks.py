@@ -121,6 +121,10 @@ class Pool:
         defended = self.offers.flags(defence)
         return tuple(sorted(attack.outcome(defended) for attack in self.attacks))
 
+    def worst_for(self, defence: Sequence[int]) -> IndexArray:
+        defended = self.offers.flags(defence)
+        return min(self.attacks, key=lambda each: each.outcome(defended)).removed
+
     def best_defence(
         self, start: Sequence[int], random: np.random.Generator, run: Run
     ) -> list[int]:
@@ -167,12 +171,15 @@ class Pool:
             is_open = affordable(offers.prices[candidates], room) & ~np.isin(candidates, defence)
             if not len(candidates := candidates[is_open]):
                 return defence
-            is_late = run.expired()
-            defence.append(
-                int(candidates[0])
-                if is_late
-                else self._best_addition(defence, candidates, is_thrifty)
-            )
+            if run.expired():
+                count = (
+                    offers.real_prices[candidates]
+                    .cumsum()
+                    .searchsorted(float(room.allowance), "right")
+                )
+                rest = candidates[:count].tolist()
+                return defence + (rest if offers.fits(defence + rest) else rest[:-1])
+            defence.append(self._best_addition(defence, candidates, is_thrifty))
 
     def _best_addition(
         self, defence: Sequence[int], candidates: IndexArray, is_thrifty: bool

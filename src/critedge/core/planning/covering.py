@@ -95,12 +95,10 @@ def _hardenings(offers: Offers, bought: Array, attack: IndexArray) -> tuple[Inde
         groups.edges[rows & bought[groups.edges]],
     )
     if groups.is_own is not None:  # a segment breaks for as long as its lightest link does
-        rows = indices_of(rows & groups.is_own & ~bought[groups.edges])
-        edges = groups.edges[rows]
-        rows = rows[
-            np.lexsort((offers.is_offered[edges], whole.weights[edges], groups.owners[rows]))
-        ]
-        members, held = groups.edges[rows[np.diff(groups.owners[rows], prepend=-1) > 0]], held[:0]
+        rows = rows & groups.is_own & ~bought[groups.edges]
+        edges, owners = groups.edges[rows], groups.owners[rows]
+        order = np.lexsort((offers.is_offered[edges], whole.weights[edges], owners))
+        members, held = edges[order][np.diff(owners[order], prepend=-1) > 0], held[:0]
     useful = np.union1d(attack, members)
     return useful[offers.is_offered[useful]], np.unique(held)
 

@@ -54,7 +54,8 @@ def reinforce(
     )
     contest.record((), before)
     contest.play()
-    plan = _filled(offers, contest.best) if spends_all else contest.best
+    plan = contest.best or contest.untried
+    plan = _filled(offers, plan) if spends_all else plan
     (network, elements), after = offers.carried_out(plan), contest.answers.get(plan)
     if after is None or not after.is_proven(network):
         after = solver.solve(network, budget, [] if after is None else [after.removed])
@@ -81,6 +82,7 @@ class _Contest:
         self.answers: dict[Plan, Answer] = {}
         self.left: dict[Plan, int] = {}
         self.attacks: list[IndexArray] = []
+        self.untried: Plan = ()
         edges = offers.network.first_node - int(offers.is_new.sum())
         self.is_small = edges <= _SMALL
         self.most_attacks = max(_ATTACKS, _ATTACKED_EDGES / (edges + 1)) * self.run.effort
@@ -184,28 +186,25 @@ class _Contest:
 
     def _search_locally(self) -> None:
         """Each plan is the best found against all attacks so far, and is then attacked anew."""
-        pool, random, best = Pool(self.offers), self.run.random(0), list(self.best)
+        pool, random, best = Pool(self.offers), self.run.random(0), self.best
         for attack in self.attacks[-_MOST_INHERITED:]:
             pool.add(attack)
         tried, rounds = [best], math.ceil(min(_ROUNDS * math.sqrt(self.run.effort), _MOST_ROUNDS))
         for number in range(rounds):
-            plan = pool.best_defence(best, random, self.run)
+            plan = tuple(pool.best_defence(best, random, self.run))
+            if self.run.expired():  # an untried plan is better than none
+                self.untried = () if best else plan
+                break
             # The pool is exact for a plan that was attacked, and flatters any other.
             if number and pool.outcomes(plan)[0] <= pool.outcomes(best)[0]:
                 break
-            worst = min(pool.attacks, key=lambda each: each.outcome(self.offers.flags(plan)))
-            self._attack(tuple(plan), worst.removed, is_quick=True)
+            self._attack(plan, pool.worst_for(plan), is_quick=True)
             pool.add(self.attacks[-1])
             tried.append(plan)
             best = max(tried, key=pool.outcomes)
             self.run.report("plan", (number + 1) / rounds)
-            if self.run.expired():
-                break
-        # A plan is worth no more than any attack of the pool leaves it, so only the best is kept.
-        for plan in map(tuple, tried[1:]):
-            if plan not in (tuple(best), tuple(tried[0])):
-                self.left.pop(plan, None)
-        self._attack(
-            tuple(best),
-            min(pool.attacks, key=lambda each: each.outcome(self.offers.flags(best))).removed,
-        )
+        # Quick attacks flatter the other plans, which the pool knows to be no better.
+        for plan in set(tried) - {best, tried[0]}:
+            del self.left[plan]
+        if best != tried[0] and not self.run.expired():
+            self._attack(best, pool.worst_for(best))

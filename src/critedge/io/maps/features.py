@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Features:
-    columns: Mapping[str, Sequence[Any]]
+    columns: Mapping[str, Any]
     #: shapely objects in an array, or else GeoJSON or well-known text.
     shapes: Any
     crs: str | None

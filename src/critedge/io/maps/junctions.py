@@ -95,7 +95,7 @@ class Joining:
         )
         added = segments[joins], share[joins], nodes[joins].astype(np.int32)
         point, share, node = (np.r_[old, new] for old, new in zip(stops, added, strict=True))
-        order = np.lexsort((share, point)) if joins.any() else slice(None)
+        order = np.lexsort((share, point)) if joins.any() else np.arange(len(point))
         self.stops = Stops(point[order], share[order], node[order])
         is_dead_end = np.bincount(node)[nodes] == 1
         misses = is_dead_end & ~is_close & ~is_apart & (distance <= NEAR * self.tolerance)

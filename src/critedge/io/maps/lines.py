@@ -52,7 +52,7 @@ def read_lines(features: Features, options: ReadOptions) -> Document:
             f"{ends[0]!r} and {ends[1]!r} are not taken as the ends, since {objection}; "
             "--source and --target insist on them"
         )
-    _note_others(document, len(features.shapes), np.count_nonzero(np.bincount(runs.features)))
+    _note_others(document, len(features.shapes), int(np.count_nonzero(np.bincount(runs.features))))
     tolerance = 0 if features.is_noded and options.tolerance is None else options.tolerance
     joining = Joining(
         runs, tolerance, in_degrees=in_degrees, splits=options.split, is_noded=features.is_noded

@@ -11,7 +11,7 @@ import numpy as np
 
 from critedge._present.drawing.geometry import lines_of
 from critedge.core.errors import InputError
-from critedge.core.structures.arrays import Array, Mask, RealArray, indices_of, running_sums
+from critedge.core.structures.arrays import Array, Mask, RealArray, running_sums
 
 # shapely's numbers for a line, a ring, several lines and a collection.
 _LINE, _RING, _LINES, _COLLECTION = 1, 2, 5, 7
@@ -35,7 +35,7 @@ class Runs:
             shapely and isinstance(shapes, np.ndarray) and shapely.is_valid_input(shapes).all()
         )
         points, sizes, features = _from_shapely(shapely, shapes) if is_native else _from_any(shapes)
-        if len(odd := indices_of(~np.isfinite(points[:, :2]).all(axis=1))):
+        if len(odd := np.flatnonzero(~np.isfinite(points[:, :2]).all(axis=1))):
             feature = features.repeat(sizes)[odd[0]]
             raise InputError(f"the geometry of feature {feature + 1} is not valid; mend it")
         is_first, is_repeat = np.zeros((2, len(points)), bool)
@@ -84,8 +84,8 @@ class Runs:
     def part(self, first: int, first_share: float, last: int, last_share: float) -> dict[str, Any]:
         """As GeoJSON: from some way past the point `first` to some way past the point `last`."""
         points = self.points[first : last + 1 + bool(last_share)].tolist()
-        start = _between(*points[:2], first_share) if first_share else points[0]
-        end = _between(*points[-2:], last_share) if last_share else points[-1]
+        start = _between(points[0], points[1], first_share) if first_share else points[0]
+        end = _between(points[-2], points[-1], last_share) if last_share else points[-1]
         width = 2 if math.isnan(start[2]) else 3
         return {
             "type": "LineString",
@@ -116,7 +116,5 @@ def _from_any(shapes: Sequence[Any]) -> tuple[RealArray, Array, Array]:
         (at, line) for at, shape in enumerate(shapes) for line in lines_of(shape, with_heights=True)
     ]
     points = np.concatenate([np.empty((0, 3)), *(line for _, line in parts)])
-    return points, *(
-        np.array(values, int)
-        for values in ([len(line) for _, line in parts], [at for at, _ in parts])
-    )
+    sizes, features = [len(line) for _, line in parts], [at for at, _ in parts]
+    return points, np.array(sizes, int), np.array(features, int)

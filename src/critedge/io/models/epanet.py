@@ -144,7 +144,7 @@ class _Reader:
         for link, (section, (line, words)) in enumerate(self.script.rows(*LINK_SECTIONS), 1):
             name, tail, head = words[:3]
             status = _STATUSES[int(library.getlinkvalue(self.project, link, library.INITSTATUS))]
-            values = {"id": name, "kind": section[:-1].lower(), "status": status}
+            values: dict[str, Any] = {"id": name, "kind": section[:-1].lower(), "status": status}
             values |= {} if line in self.replaced else self._sizes(link, section)
             values |= {"tag": tags[name]} if name in tags else {}
             if tail in self.places and head in self.places:

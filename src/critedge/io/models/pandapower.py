@@ -222,7 +222,7 @@ class _Net:
 
 
 def _number(row: Row, column: str, default: float) -> float:
-    return default if is_blank(value := row.get(column)) else value
+    return default if is_blank(row.get(column)) else row[column]
 
 
 def _limit(row: Row, default: float) -> float:

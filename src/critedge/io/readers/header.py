@@ -1,6 +1,5 @@
 """Tell a table's header, title, comments, units and totals from its records."""
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -74,7 +73,9 @@ def _with_second_row(grid: Grid, at: int) -> tuple[list[str], int]:
 
 def _spanned(fields: list[str], width: int) -> list[str]:
     padded = [*fields, *[""] * width][:width]
-    return list(itertools.accumulate(padded, lambda before, field: field or before))
+    for at in range(1, width):
+        padded[at] = padded[at] or padded[at - 1]
+    return padded
 
 
 def without_comments(grid: Grid, width: int | None = None) -> Grid:
