@@ -16,8 +16,16 @@ def test_the_python_examples_run(capsys):
 
 def test_the_command_prints_what_is_shown(capsys, monkeypatch, tmp_path):
     text = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
-    command, shown = re.findall(r"```console\n\$ critedge (.*?)\n(.*?)```", text, re.DOTALL)[0]
+    examples = re.findall(r"^\$ critedge (.*?)\n(.*?)^\.\.\.$", text, re.DOTALL | re.MULTILINE)
     monkeypatch.chdir(tmp_path)
     Path("ky4.inp").write_bytes((files("wntr") / "library/networks/ky4.inp").read_bytes())
-    assert main(command.split()) == 0
-    assert capsys.readouterr().out.endswith(shown)
+    assert len(examples) == 2
+    for command, shown in examples:
+        assert main(command.split()) == 0
+        assert shown in capsys.readouterr().out
+
+
+def test_the_first_command_proves_its_answer(capsys):
+    example = str(Path(__file__).parents[1] / "examples/germany50.graphml")
+    assert main([example, "--budget", "10%", "--certify"]) == 0
+    assert "This is optimal" in capsys.readouterr().out

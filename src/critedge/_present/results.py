@@ -221,6 +221,9 @@ class Protection(Generic[Edges]):
             f"{loss_and_proof(after)}.",
             "No plan within the money does better." if self.optimal else "A better plan may exist.",
         ]
+        if after.initial_connectivity != before.initial_connectivity:
+            left = " to ".join(format_number(cut.connectivity) for cut in (before, after))
+            lines.insert(1, f"It adds to what there is to lose, and what is left goes from {left}.")
         return "\n".join(lines + model_of_proofs([before, after]))
 
     def _repr_html_(self) -> str:

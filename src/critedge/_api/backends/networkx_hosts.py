@@ -44,6 +44,11 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
     tails = np.array([position[edge[0]] for edge in edges], np.intp)
     heads = np.array([position[edge[1]] for edge in edges], np.intp)
     keys = [edge[2] for edge in edges] if G.is_multigraph() else None
+
+    def name_new_edge(tail: int, head: int, number: int) -> tuple[Any, ...]:
+        ends = (nodes[at] for at in ((tail, head) if G.is_directed() else sorted((tail, head))))
+        return (*ends, f"new {number + 1}") if G.is_multigraph() else tuple(ends)
+
     return Host(
         nodes,
         tails,
@@ -60,9 +65,7 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         node_prices=read_prices(
             options.get("harden_nodes"), len(nodes), lambda name: _node_weights(G, name)
         ),
-        name_new_edge=lambda tail, head, number: (nodes[tail], nodes[head], f"new {number + 1}")[
-            : 2 + G.is_multigraph()
-        ],
+        name_new_edge=name_new_edge,
         is_directed=G.is_directed(),
         node_weights=_node_weights(G, options.get("node_weight")),
         node_costs=_node_weights(G, options.get("node_cost")),

@@ -109,7 +109,7 @@ def _write_layer(layer: Layer, name: str, path: Path) -> None:
 
 
 def _local_times(texts: list[str | None]) -> tuple[list[Any], Array]:
-    times = [text and datetime.datetime.fromisoformat(text) for text in texts]
+    times = [text and datetime.datetime.fromisoformat(text.replace("/", "-")) for text in texts]
     offsets = [time.utcoffset() if time else None for time in times]
     zones = [0 if offset is None else _UTC + offset // _QUARTER for offset in offsets]
     return [time.replace(tzinfo=None) if time else None for time in times], np.array(zones)
