@@ -134,3 +134,7 @@ def test_a_network_with_no_binding_limit_answers_as_one_without():
     for budget in 2, 3, 6:
         limited = critedge.nx.critical_cut(graph, budget, capacity=lambda *_: 1000, **options)
         assert limited.loss == critedge.nx.critical_cut(graph, budget, **options).loss
+
+
+def test_scores_that_rounding_could_mislead():
+    test_weak_spots_scores_and_the_cheapest_cut([78, 228, 1846])

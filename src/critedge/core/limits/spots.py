@@ -21,7 +21,7 @@ MOST_NEARBY = 3
 _COMPLETE_STEPS, _NEARBY_PASSES, _LEAST_NEARBY_STEPS = 2e8, 4000, 2e8
 # Every spot is considered down to a floor, which halves this often and then drops to no damage.
 _HALVINGS = 10
-_SCORE_ERROR = 1e-10
+_SCORE_ERROR, _CHECKING_STEPS = 1e-10, 10**7
 
 #: The most that a removal may leave unsent, and its elements.
 Record = tuple[int, IndexArray]
@@ -43,7 +43,7 @@ class LimitSpots(Spots):
         )
         self._avoided: list[IndexArray] = []
         self._met: set[bytes] = set()
-        self._overlap = 1.0
+        self._overlap, self._checks = 1.0, _CHECKING_STEPS // targets.size
 
     def candidates(self, count: int, overlap: float) -> Iterator[Spot]:
         ready: list[tuple[int, float, list[int], Spot]] = []
@@ -84,12 +84,13 @@ class LimitSpots(Spots):
     def _loss(self, removed: IndexArray) -> float:
         """From the flow at hand, unless so little is served that its rounding would show."""
         network, targets = self.problem.network, self.targets
+        # Rounding can also join two regions that are apart, which is checked while that is cheap.
+        if targets.slack and len(removed) > 1 and self._checks > 0:
+            self._checks -= 1
+            if _exact_region(network, removed) is None:
+                return 0.0
         if targets.slack > _SCORE_ERROR * self.served:
-            left, is_spot = (
-                network.connectivity(removed),
-                _exact_region(network, removed) is not None,
-            )
-            return share_lost(left, network.initial_connectivity) if is_spot else 0.0
+            return share_lost(network.connectivity(removed), network.initial_connectivity)
         lack = self.branching.repair.unsent_without(targets.of(removed))
         return (lack - self.intact) / self.served
 
