@@ -11,6 +11,7 @@ import types
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent / "src/critedge"
+CATALOGUE = "critedge._api.catalogue"
 IMPORTS = """
 import {library}, numpy
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -33,9 +34,8 @@ def public_functions(path: Path) -> dict[str, ast.FunctionDef]:
 
 
 def write_stubs(folder: Path) -> None:
-    catalogue = types.ModuleType("critedge._api.catalogue")
+    catalogue = sys.modules[CATALOGUE] = types.ModuleType(CATALOGUE)
     vars(catalogue).update(runpy.run_path(str(PACKAGE / "_api/catalogue.py")))
-    sys.modules[catalogue.__name__] = catalogue
     docstring = runpy.run_path(str(PACKAGE / "_api/manual.py"))["docstring"]
     for name, library in LIBRARIES.items():
         backend = catalogue.BACKENDS[f"critedge.{name}"]
