@@ -44,7 +44,7 @@ def test_a_map_keeps_ids_geometry_and_system(suffix):
     links, nodes = links.to_crs(32632), nodes.to_crs(32632)
     assert (
         links.sort_values("id")
-        .geometry.values.geom_equals_exact(geopandas.array.from_shapely(LINES), 1e-6)
+        .geometry.values.geom_equals_exact(geopandas.array.from_shapely(LINES, 32632), 1e-6)
         .all()
     )
     assert (links["street"][0], links["loss"][0]) == ("Mühle", pytest.approx(2 / 3))

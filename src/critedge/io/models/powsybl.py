@@ -118,7 +118,9 @@ class _Reader:
         self.voltages = {name: row["nominal_v"] for name, row in self._rows("voltage_levels")}
         #: By element and side: each permanent limit, with whether it is a current.
         self.limits: dict[tuple[str, str], list[tuple[float, bool]]] = defaultdict(list)
-        for row in network.get_operational_limits().reset_index().to_dict("records"):
+        # Later versions have a new name for it.
+        limits = getattr(network, "get_loading_limits", None) or network.get_operational_limits
+        for row in limits().reset_index().to_dict("records"):
             if row["acceptable_duration"] == _PERMANENT and 0 < row["value"] < _NO_LIMIT:
                 key = row["element_id"], _SIDES[row["side"]]
                 self.limits[key].append((row["value"], row["type"] == "CURRENT"))
