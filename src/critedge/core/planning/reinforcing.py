@@ -21,8 +21,9 @@ from critedge.core.structures.arrays import IndexArray, indices_of
 # An effort of 1 buys this many rounds of local search, each an attack at a share of that effort.
 _ROUNDS, _MOST_ROUNDS, _EFFORT_SHARE = 60, 200, 0.08
 # It also buys this many attacks on plans that cover the rows, and more the fewer edges there are.
-_ATTACKS, _ATTACKED_EDGES = 60, 60_000
-_MOST_INHERITED = 10
+_ATTACKS, _ATTACKED_EDGES = 60, 10_000
+# Attacks that are proven are quick, and their rows tell most, so there are more; of short ones too.
+_PROVEN_FACTOR, _SHORT_FACTOR = 9, 3
 # Shares of the time left: for the first cut, for all rounds, and for each one of them.
 _FIRST_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.15, 0.8, 0.04
 # The row of a longer attack is too easily covered to say much.
@@ -95,12 +96,16 @@ class _Contest:
     def play(self) -> None:
         first, has_limits = self.answers[()], self.offers.network.limits is not None
         is_proven = first.lower_bound is not None and first.lower_bound >= self.left[()]
-        if is_proven or has_limits or self.is_small:
+        if is_proven:
+            self._cover(_PROVEN_FACTOR)
+        elif has_limits or self.is_small:
             self._cover()
-        if self.covering.ceiling > self.left[self.best] and not has_limits:
+        # Where there is no time to cover, local search still gives a plan.
+        is_open = self.covering.ceiling > self.left[self.best]
+        if is_open and not has_limits and not (is_proven and self.best):
             self._search_locally()
-            if len(first.removed) <= _SHORT_ATTACK and not is_proven:
-                self._cover()
+            if len(first.removed) <= _SHORT_ATTACK:
+                self._cover(_SHORT_FACTOR)
         self._economise()
 
     def record(self, plan: Plan, answer: Answer) -> None:
@@ -161,16 +166,14 @@ class _Contest:
             )
         return self.left[plan] == left
 
-    def _cover(self) -> None:
-        end = len(self.attacks) + self.most_attacks
+    def _cover(self, factor: float = 1) -> None:
+        end = len(self.attacks) + (count := factor * self.most_attacks)
         while len(self.attacks) < end and not self.run.expired():
             if (plan := self.covering.better(self.left[self.best])) is not None:
                 self._attack(plan)
             elif self._is_settled(self.best):
                 return
-            self.run.report(
-                "plan", 1 - (end - len(self.attacks)) / self.most_attacks if end < math.inf else 0
-            )
+            self.run.report("plan", 1 - (end - len(self.attacks)) / count if end < math.inf else 0)
 
     def _economise(self) -> None:
         """Look for a cheaper plan that leaves as much."""
@@ -186,14 +189,14 @@ class _Contest:
 
     def _search_locally(self) -> None:
         """Each plan is the best found against all attacks so far, and is then attacked anew."""
-        pool, random, best = Pool(self.offers), self.run.random(0), self.best
-        for attack in self.attacks[-_MOST_INHERITED:]:
-            pool.add(attack)
+        pool, random, known = Pool(self.offers), self.run.random(0), set(self.left)
+        pool.add(self.attacks[0])
+        best: Plan = ()
         tried, rounds = [best], math.ceil(min(_ROUNDS * math.sqrt(self.run.effort), _MOST_ROUNDS))
         for number in range(rounds):
             plan = tuple(pool.best_defence(best, random, self.run))
             if self.run.expired():  # an untried plan is better than none
-                self.untried = () if best else plan
+                self.untried = plan
                 break
             # The pool is exact for a plan that was attacked, and flatters any other.
             if number and pool.outcomes(plan)[0] <= pool.outcomes(best)[0]:
@@ -204,7 +207,7 @@ class _Contest:
             best = max(tried, key=pool.outcomes)
             self.run.report("plan", (number + 1) / rounds)
         # Quick attacks flatter the other plans, which the pool knows to be no better.
-        for plan in set(tried) - {best, tried[0]}:
+        for plan in set(tried) - known - {best}:
             del self.left[plan]
-        if best != tried[0] and not self.run.expired():
+        if best and not self.run.expired():
             self._attack(best, pool.worst_for(best))
