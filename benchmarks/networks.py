@@ -6,6 +6,8 @@ from importlib.resources import files
 import igraph
 import networkx as nx
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay
 
 import critedge
@@ -52,11 +54,39 @@ def paper_graph(size: int, degree: int, number: int) -> Network:
 def delaunay(size: int, kept: float = 0.5) -> Network:
     """A share of the Delaunay edges of uniform points, with weights from 1 to 100."""
     random = np.random.default_rng(size)
-    corners = np.sort(Delaunay(random.random((size, 2))).simplices).astype(np.int64)
+    ends = _triangulated(random.random((size, 2)))
+    return _weighted(size, ends[random.random(len(ends)) < kept], random)
+
+
+def mesh(size: int) -> Network:
+    """Triangles that are finest around a few places, as for finite elements."""
+    ends = _triangulated(_gathered(size, 4, np.random.default_rng(size)))
+    return Network(size, np.column_stack([ends, np.ones(len(ends), np.int64)]))
+
+
+def streets(size: int) -> Network:
+    """Towns that a tree of short roads joins, with a third as many more, in four classes."""
+    random = np.random.default_rng(size)
+    points = _gathered(size, 3 + size // 1000, random)
+    ends = _triangulated(points)
+    lengths = np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T)
+    tree = minimum_spanning_tree(coo_array((lengths, ends.T), (size, size))).tocoo()
+    more = ends[random.random(len(ends)) < 1 / 6]
+    ends = np.unique(np.sort(np.vstack([np.column_stack(tree.coords), more])), axis=0)
+    classes = random.choice([8, 16, 30, 60], len(ends), p=[0.4, 0.35, 0.2, 0.05])
+    return Network(size, np.column_stack([ends, classes]))
+
+
+def _gathered(size: int, places: int, random: np.random.Generator) -> np.ndarray:
+    spreads = random.uniform(0.02, 0.15, (places, 1))
+    place = random.integers(places, size=size)
+    return random.random((places, 2))[place] + spreads[place] * random.normal(size=(size, 2))
+
+
+def _triangulated(points: np.ndarray) -> np.ndarray:
+    corners, size = np.sort(Delaunay(points).simplices).astype(np.int64), len(points)
     sides = np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]])
-    keys = np.unique(sides[:, 0] * size + sides[:, 1])
-    keys = keys[random.random(len(keys)) < kept]
-    return _weighted(size, np.column_stack(np.divmod(keys, size)), random)
+    return np.column_stack(np.divmod(np.unique(sides[:, 0] * size + sides[:, 1]), size))
 
 
 def _weighted(size: int, ends: np.ndarray, random: np.random.Generator) -> Network:
@@ -69,13 +99,21 @@ def backbone(key: str) -> Network:
     return Network.of(nx.Graph((e["source"], e["target"]) for e in topohub.get(key)["edges"]))
 
 
+def weighing(model: nx.MultiGraph, attribute: str | None) -> Network:
+    """A link weighs that attribute, added up over parallel ones; the median where it is missing."""
+    if attribute is None:
+        return Network.of(model)
+    links, graph = model.edges(data=attribute), nx.Graph()
+    usual = np.median([value for *_, value in links if value is not None])
+    for tail, head, value in links:
+        known = graph.get_edge_data(tail, head, {"weight": 0})["weight"]
+        graph.add_edge(tail, head, weight=known + (usual if value is None else value))
+    return Network.of(graph)
+
+
 def power_grid(case: str, *, rated: bool = False) -> Network:
     """A MATPOWER case. If `rated`, a link weighs the MVA ratings of its circuits."""
-    graph = nx.Graph()
-    for tail, head, rating in load_case(case).edges(data="rating"):
-        known = graph.get_edge_data(tail, head, {"weight": 0})["weight"]
-        graph.add_edge(tail, head, weight=known + rating if rated else 1)
-    return Network.of(graph)
+    return weighing(load_case(case), "rating" if rated else None)
 
 
 def water_network(name: str) -> Network:
