@@ -117,7 +117,8 @@ def main() -> None:
             best = known[name, budget] = min(known.get((name, budget), left), left)
             gaps[kind].append((left - best) / max(min(best, intact - best), 1))
             print(f"{name:17} c={budget:<8} pairs={left:<11} gap={gaps[kind][-1]:.2%}", flush=True)
-    for kind, each in {**gaps, "all": [gap for each in gaps.values() for gap in each]}.items():
+    gaps["all"] = [gap for each in gaps.values() for gap in each]
+    for kind, each in gaps.items():
         print(
             f"{kind:8} {len(each)} cases, {each.count(0)} at the best known; "
             f"gap: mean {statistics.mean(each):.2%}, worst {max(each):.1%}"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oracles import connectivity, from_networkx, sparse_network
 
-from critedge.core.flows.candidates import Candidates
+from critedge.core.paper.candidates import Candidates
 from critedge.core.paper.selection import select
 from critedge.core.paper.sweep import Sweep
 from critedge.core.runtime.run import Run

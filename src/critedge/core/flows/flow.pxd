@@ -13,13 +13,13 @@ cdef class Flow:
     cdef Weights state  # these three, end to end
     cdef readonly Weights residual, capacity, excess
     cdef Weights outlet
-    cdef Weight level
+    cdef Weight level, thinnest
 
     cdef unsigned char direction
     cdef Flags side
-    cdef Indices depth, tree, tree_arc, pending
-    cdef Index tree_size
-    cdef Count front, back, steps
+    cdef Indices tree, tree_arc
+    cdef Index tree_size, scanned
+    cdef Count steps
 
     cdef Weights changed, former, era_of
     cdef Count change_count, era
@@ -27,6 +27,7 @@ cdef class Flow:
     cdef inline void begin_tree(self, unsigned char direction) noexcept nogil
     cdef inline void plant(self, Index node) noexcept nogil
     cdef Index grow(self, Index most_nodes) noexcept nogil
+    cdef inline Index branch_out(self, Index node) noexcept nogil
     cdef Index search(self, Index start, Index most_nodes) except -2 nogil
     cdef void forget_tree(self) noexcept nogil
     cdef inline Index along(self, Index arc) noexcept nogil

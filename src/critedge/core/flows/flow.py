@@ -22,7 +22,8 @@ VISIT_STEPS = cython.declare(Count, NODE_STEPS)
 class Flow:
     """A search ends at a node whose `room` is at least `level`.
 
-    That is what the node can take in, and its `outlet`: what it can pass out of the network.
+    That is what the node can take in, and its `outlet`: what it can pass out of the network. A
+    search takes no arc with less to spare than `thinnest`.
     """
 
     def __init__(
@@ -35,59 +36,52 @@ class Flow:
     ) -> None:
         self.start, self.head, self.twin, self.counter = start, head, twin, counter
         nodes, arcs = len(start) - 1, len(head)
-        self.node_count, self.level, self.direction = nodes, 1, FORWARD
+        self.node_count, self.level, self.thinnest, self.direction = nodes, 1, 1, FORWARD
         self.state = np.concatenate([capacity, capacity, np.zeros(nodes, np.int64)])
         self.residual, self.capacity = self.state[:arcs], self.state[arcs : 2 * arcs]
         self.excess = self.state[2 * arcs :]
         self.outlet, self.side = np.zeros(nodes, np.int64), np.zeros(nodes, np.uint8)
-        self.depth, self.tree, self.tree_arc = np.zeros((3, nodes), np.int32)
-        self.pending = np.empty(2 * nodes + 1, np.int32)
+        self.tree, self.tree_arc = np.zeros((2, nodes), np.int32)
         self.changed = self.former = self.state[:0]
         self.change_count = self.era = 0
 
     def begin_tree(self, direction: cython.uchar) -> cython.void:
         """Start a tree of the nodes that its roots can send to or, BACKWARD, receive from."""
         self.direction, self.tree_size, self.steps = direction, 0, 0
-        self.front = self.back = self.node_count
+        self.scanned = 0
 
     def plant(self, node: Index) -> cython.void:
         self.side[node], self.tree_arc[node] = self.direction, NONE
-        self.tree[self.tree_size] = self.pending[self.back] = node
+        self.tree[self.tree_size] = node
         self.tree_size += 1
-        self.back += 1
 
     def grow(self, most_nodes: Index) -> Index:
-        """Extend the tree along residual arcs, and return the first node with room, or NONE.
+        """Extend the tree breadth-first, and return the first node with room, or NONE."""
+        found: Index = NONE
+        while found == NONE and self.scanned < self.tree_size < most_nodes:
+            found = self.branch_out(self.tree[self.scanned])
+            self.scanned += 1
+        return found
 
-        It is breadth-first, except that a step to a lesser `depth` is followed up at once.
-        """
+    def branch_out(self, node: Index) -> Index:
+        """Add the open nodes that a node's residual arcs lead to, up to the first with room."""
         # Locals, because the compiler must reread every attribute after a flag is stored.
         direction: cython.uchar = self.direction
-        front: Count = self.front
-        back: Count = self.back
+        thinnest: Weight = self.thinnest
         size: Index = self.tree_size
         found: Index = NONE
         arc: Index
-        while found == NONE and front < back and size < most_nodes:
-            node: Index = self.pending[front]
-            front += 1
-            self.steps += VISIT_STEPS + self.start[node + 1] - self.start[node]
-            for arc in range(self.start[node], self.start[node + 1]):
-                other: Index = self.head[arc]
-                if self.side[other] or not self.residual[self.along(arc)]:
-                    continue
-                self.tree[size], self.tree_arc[other], self.side[other] = other, arc, direction
-                size += 1
-                if self.room(other) >= self.level:
-                    found = other
-                    break
-                if self.depth[other] < self.depth[node]:
-                    front -= 1
-                    self.pending[front] = other
-                else:
-                    self.pending[back] = other
-                    back += 1
-        self.front, self.back, self.tree_size = front, back, size
+        self.steps += VISIT_STEPS + self.start[node + 1] - self.start[node]
+        for arc in range(self.start[node], self.start[node + 1]):
+            other: Index = self.head[arc]
+            if self.side[other] or self.residual[self.along(arc)] < thinnest:
+                continue
+            self.tree[size], self.tree_arc[other], self.side[other] = other, arc, direction
+            size += 1
+            if self.room(other) >= self.level:
+                found = other
+                break
+        self.tree_size = size
         return found
 
     def search(self, start: Index, most_nodes: Index) -> Index:

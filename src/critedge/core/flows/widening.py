@@ -7,19 +7,19 @@ is held inside it, or outside, and the best region with each ball is weighed aga
 
 import cython
 import numpy as np
+from cython.cimports.critedge.core.flows.ball import Ball
+from cython.cimports.critedge.core.flows.descent import Descent
 from cython.cimports.critedge.core.flows.flow import Flow
 from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD, OPEN
 from cython.cimports.critedge.core.flows.prices import Best, Price
 from cython.cimports.critedge.core.structures.native import (
     NONE,
-    Bits,
     Count,
     Flags,
     Index,
     Indices,
     Reals,
     Weights,
-    random_below,
 )
 from cython.cimports.libc.math import INFINITY
 
@@ -40,12 +40,12 @@ class Widening:
     """
 
     flow: Flow
+    descent: Descent
     direction: cython.uchar
     mass: Weights
     capacity: Weights
     charge: Reals
     ranks: Indices
-    state: Bits
 
     # The side that widens, in the order in which it was joined.
     joined: Indices
@@ -56,10 +56,7 @@ class Widening:
     charges: Reals
     savings: Reals
 
-    ball: Indices
-    ball_size: Index
-    passed: Index
-    in_ball: Flags
+    ball: Ball
     pins: Indices
 
     def __init__(
@@ -71,11 +68,12 @@ class Widening:
         seed: int,
     ) -> None:
         """`flow` is settled at the price. The side that widens `is_inside` the region, or not."""
-        self.flow, self.mass, self.state = flow, mass, seed
+        self.flow, self.descent, self.mass = flow, Descent(flow), mass
         self.capacity, self.charge, self.ranks = arcs
         self.direction = FORWARD if is_inside else BACKWARD
-        self.joined, self.ball, self.pins = np.empty((3, flow.node_count), np.int32)
-        self.is_joined, self.in_ball = np.zeros((2, flow.node_count), np.uint8)
+        self.joined, self.pins = np.empty((2, flow.node_count), np.int32)
+        self.is_joined = np.zeros(flow.node_count, np.uint8)
+        self.ball = Ball(flow.start, flow.head, np.zeros(flow.node_count, bool), seed)
         self.charges, self.savings = np.zeros((2, len(self.ranks) + 1))
         self.lack = 0 if is_inside else float(np.sum(mass, dtype=float))
         with cython.nogil:
@@ -112,7 +110,7 @@ class Widening:
         pace: cython.double = 1
         with cython.nogil:
             before: Count = self.flow.checkpoint()
-            self.ball[0], self.in_ball[centre], self.ball_size, self.passed = centre, True, 1, 0
+            self.ball.add(centre, 0)
             while self.hold(self.draw_pins(cython.cast(Index, pace))):
                 whole, paying = self.better(whole, limit), self.better(paying, limit)
                 pace = min(pace * PACE, self.flow.node_count)
@@ -156,7 +154,7 @@ class Widening:
         for index in range(self.flow.tree_size):
             parent: Index = self.flow.parent(self.flow.tree[index])
             if parent != NONE:
-                self.flow.depth[self.flow.tree[index]] = self.flow.depth[parent] + 1
+                self.descent.depth[self.flow.tree[index]] = self.descent.depth[parent] + 1
 
     @cython.cfunc
     @cython.nogil
@@ -164,18 +162,8 @@ class Widening:
     def draw_pins(self, most: Index) -> Index:
         """The next nodes of a ragged ball that have yet to join."""
         count: Index = 0
-        arc: Index
-        while count < most and self.passed < self.ball_size:
-            waiting: Index = self.ball_size - self.passed
-            slot: Index = self.passed + random_below(cython.address(self.state), (waiting + 1) // 2)
-            node: Index = self.ball[slot]
-            self.ball[slot], self.ball[self.passed] = self.ball[self.passed], node
-            self.passed += 1
-            for arc in range(self.flow.start[node], self.flow.start[node + 1]):
-                if not self.in_ball[self.flow.head[arc]]:
-                    self.in_ball[self.flow.head[arc]] = True
-                    self.ball[self.ball_size] = self.flow.head[arc]
-                    self.ball_size += 1
+        while count < most and self.ball.passed < self.ball.size:
+            node: Index = self.ball.advance()
             if not self.is_joined[node]:
                 self.pins[count] = node
                 count += 1
@@ -188,17 +176,17 @@ class Widening:
         """Send all that can be sent from the pins. What they then reach joins with them."""
         index: Index
         while count:
-            self.flow.begin_tree(self.direction)
+            self.descent.begin(self.direction)
             for index in range(count):
                 self.flow.plant(self.pins[index])
-            last: Index = self.flow.grow(ALL_NODES)
+            last: Index = self.descent.grow()
             if last == NONE:
                 self.join_tree()
                 return not self.flow.counter.tick(self.flow.steps)
             # The same tree serves until one of its paths is full.
             while last != NONE:
                 self.flow.absorb(last, self.flow.room(last))
-                last = NONE if self.flow.room(last) else self.flow.grow(ALL_NODES)
+                last = NONE if self.flow.room(last) else self.descent.grow()
             self.flow.forget_tree()
             if self.flow.counter.tick(self.flow.steps):
                 break
@@ -223,8 +211,7 @@ class Widening:
         self.move(first, -1)
         for index in range(first, self.size):
             self.flow.side[self.joined[index]] = OPEN
-        for index in range(self.ball_size):
-            self.in_ball[self.ball[index]] = False
+        self.ball.clear()
         self.size = first
 
     @cython.cfunc

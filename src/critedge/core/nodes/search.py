@@ -12,10 +12,12 @@ from functools import partial, reduce
 
 import numpy as np
 
+from critedge.core.flows.regions import Regions
 from critedge.core.model.problem import Problem
 from critedge.core.nodes.annealing import NodeAnnealer
 from critedge.core.nodes.answers import Failure, splice
 from critedge.core.nodes.as_edges import AsEdges
+from critedge.core.nodes.halves import Halves
 from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, elements_bought
 from critedge.core.nodes.region import region_of
 from critedge.core.nodes.tuning import TUNING, AnnealSettings, Regime
@@ -50,6 +52,8 @@ class _Estimates:
     cut_share: float = TUNING.first_cut_share
     #: For an anneal that was not held to the budget, the logarithm of what it should have cost.
     error: float = 0.0
+    #: Whether the anneal owed nothing to the answers so far.
+    is_cold: bool = False
 
 
 def search_failures(
@@ -63,7 +67,7 @@ def search_failures(
     return search.champion.failed
 
 
-class _Search(Strategy[_Estimates]):
+class _Search(Strategy[_Estimates | Regions]):
     def __init__(self, problem: Problem, vertices: Vertices, run: Run, for_edges: Engine):
         super().__init__(vertices.graph, run)
         self.vertices, self.as_edges, self.for_edges = vertices, AsEdges(problem), for_edges
@@ -72,6 +76,9 @@ class _Search(Strategy[_Estimates]):
         self.hints: list[Failure] = []
         self.is_small = elements_bought(vertices) <= TUNING.small_budget
         self.suspects = np.zeros(len(vertices.costs), bool)
+        # A few failures do their worst around one region, which single moves seldom reach.
+        self.halves = Halves(vertices) if self.is_small and vertices.limit else None
+        self.confirmations, self.record_at_start = 0, math.inf
         everything = Failure.of(vertices, ~self.best.failed)
         self.least = everything.value
         self.nothing, self.gained_in, self.begun_at = self.best, 0, 0
@@ -83,22 +90,29 @@ class _Search(Strategy[_Estimates]):
         self.champion = self.best
 
     def is_settled(self) -> bool:
-        return self.champion.value <= self.least
+        """Once nothing could do more, or once fresh starts keep arriving at the best answer."""
+        return self.champion.value <= self.least or self.confirmations >= 2 + self.run.effort
 
     def steps_per_effort(self) -> float:
         share = min(1, (1 + elements_bought(self.vertices)) / TUNING.full_budget) ** 0.7
         return share * steps_by_size(self.graph.node_count, TUNING.steps)
 
-    def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Estimates]]:
+    def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Estimates | Regions]]:
         randoms = (self.run.random(round_number, index) for index in range(TUNING.explorers))
         spent = self.counter.steps - self.begun_at
-        return [partial(self._explore, self.known, spent, each) for each in randoms]
+        tasks: list[Callable[[StepCounter], _Estimates | Regions]] = [
+            partial(self._explore, self.known, spent, each) for each in randoms
+        ]
+        if self.halves:
+            random = self.run.random(round_number, TUNING.explorers + 2)
+            tasks.append(self.halves.pool.seeker(round_number - 1, random))
+        return tasks
 
     def _explore(
         self, known: _Estimates, spent: int, random: np.random.Generator, counter: StepCounter
     ) -> _Estimates:
         vertices, draw, share = self.vertices, random.random(), known.cut_share
-        if not known.pool or draw < TUNING.cut_chances[self.is_small]:
+        if is_cold := not known.pool or draw < TUNING.cut_chances[self.is_small]:
             start = self._from_edges(share, random, counter)
             room = vertices.limit / max(start.cost, vertices.limit / 2)
             share *= min(room, room**_SHRINKING_POWER)
@@ -116,7 +130,7 @@ class _Search(Strategy[_Estimates]):
             settings = replace(settings, multiplier=guess, multiplier_span=_FIRST_SPAN)
         found, multiplier = _anneal(vertices, start.failed, settings, counter)
         error = 0.0 if settings.stiffness else math.log(vertices.limit / (found[0].cost or 0.5))
-        return _Estimates((*found, *[start] * self.is_small), multiplier, share, error)
+        return _Estimates((*found, *[start] * self.is_small), multiplier, share, error, is_cold)
 
     def _regime(self, failure: Failure, random: np.random.Generator) -> Regime:
         if self.vertices.by_supply:  # it has no count of parts to go by
@@ -147,10 +161,14 @@ class _Search(Strategy[_Estimates]):
         failed[order] = np.cumsum(costs[order]) <= self.vertices.limit * log_uniform(random, 1, 3)
         return Failure.of(self.vertices, failed)
 
-    def combine(self, found: Sequence[_Estimates], round_number: int) -> None:
+    def combine(self, results: Sequence[_Estimates | Regions], round_number: int) -> None:
+        if self.halves:
+            worst = self.halves.pool.add([each for each in results if isinstance(each, Regions)])
+            self.hints += (Failure.of(self.vertices, self.halves.failed(each)) for each in worst)
+        found = [each for each in results if isinstance(each, _Estimates)]
         if self.gained_in > round_number:  # this round set out before the fresh start
             return
-        before = self.best.value
+        before, record = self.best.value, self.champion.value
         for each in found:
             self._learn(each)
         met, self.hints = [*(failure for each in found for failure in each.pool), *self.hints], []
@@ -165,15 +183,20 @@ class _Search(Strategy[_Estimates]):
         pool = _diverse([self.best, *self.known.pool, *met], self.vertices.limit)
         self.known = replace(self.known, pool=(pool[0], promising, *pool[1:]))
         self.champion = splice(self.vertices, self.champion, self.best)
+        ends = (each.pool[0] for each in found if each.is_cold and not self.is_small)
+        self.confirmations += sum(e.value == record and e.cost <= self.vertices.limit for e in ends)
+        self.confirmations *= self.champion.value == record
         if self.best.value < before:
             self.gained_in = round_number
         elif round_number - self.gained_in >= TUNING.patience:
             self._start_afresh(round_number)
 
     def _start_afresh(self, round_number: int) -> None:
+        self.confirmations += self.best.value == self.record_at_start == self.champion.value
         random = self.run.random(round_number, TUNING.explorers + 1)
         self._search_overlay(self.champion, [self.champion], random)
         self.champion = splice(self.vertices, self.champion, self.best)
+        self.record_at_start = self.champion.value
         self.best, self.known = self.nothing, replace(self.known, pool=())
         self.gained_in, self.begun_at = round_number + 2, self.counter.steps
 
@@ -195,6 +218,8 @@ class _Search(Strategy[_Estimates]):
         union = np.any([each.failed for each in (self.best, *met, *self.known.pool)], axis=0)
         if self.is_small:
             union = self.suspects = union | self.suspects * (self.suspects.sum() < _MOST_SUSPECTS)
+        if self.halves:
+            union = union | self.halves.failed(self.halves.pool.regions.edges)
         if not union.any():
             return
         overlay, kept = self.vertices.among(union)

@@ -21,18 +21,18 @@ class PairsEngine(CutEngine):
     floor = staticmethod(in_even_parts)
     close_gap = staticmethod(prove_pairs)
 
-    def find(self, problem: Problem, run: Run) -> Answer:
+    def find(self, problem: Problem, run: Run, floor: int) -> Answer:
         """What depends on the effort must not steer the search, so it counts only as a proof."""
         graph, count = problem.reduction.graph, most_bought(problem)
         if not 0 < count <= MOST_FAILURES or graph.size << count > _HOPEFUL_SIZE:
-            return Answer(problem.edges_between(search_pairs(problem, run).labels))
+            return Answer(problem.edges_between(search_pairs(problem, run, floor).labels))
         few, steps = (
             FewFailures(problem, run),
             _BRANCHING_SHARE * steps_by_size(graph.node_count, STEPS),
         )
         few.prove(steps)
         if not few.is_proven:
-            few.consider(search_pairs(problem, run.portion(1 - _TIME_SHARE)).labels)
+            few.consider(search_pairs(problem, run.portion(1 - _TIME_SHARE), floor).labels)
             found = Answer(problem.edges_between(few.labels))
             few.prove(steps * run.effort)
         few.economise(steps)

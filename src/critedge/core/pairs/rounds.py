@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
+from critedge.core.flows.regions import Terrain
 from critedge.core.pairs.borders import redraw_borders
 from critedge.core.pairs.partition import Partition, merge_to_fit
 from critedge.core.pairs.splice import splice
-from critedge.core.pairs.tuning import TUNING, CycleSettings, Multipliers, growth_in
+from critedge.core.pairs.tuning import TUNING, CycleSettings, Multipliers, Regime, growth_in
 from critedge.core.pairs.vcycle import v_cycle
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import pass_steps
+from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
 
 _SPLICING_PASSES, _FITTING_CALLS = 2, 4
@@ -49,44 +50,51 @@ class Exploration:
     settings: CycleSettings
     #: Where the cycle ended, and then what else it led to. Empty if time ran out.
     found: list[Partition]
+    #: The edges of other borders that were tried.
+    tried: IndexArray
 
 
 def explore(
-    graph: Graph, limit: int, best: Partition, settings: CycleSettings, counter: StepCounter
+    graph: Graph,
+    terrain: Terrain | None,
+    limit: int,
+    best: Partition,
+    settings: CycleSettings,
+    counter: StepCounter,
 ) -> Exploration:
-    """Run one cycle on the whole graph. Explorations share nothing, so threads can run them."""
-    found = v_cycle(graph, limit, best, settings, counter)
-    random = np.random.default_rng(settings.seed)
-    few_parts = found and float(np.sum(graph.mass)) ** 2 < TUNING.few_parts * found[0].pairs
-    if few_parts and random.random() < TUNING.flow_chance:
-        found[0] = redraw_borders(graph, found[0], limit, settings.multiplier, random, counter)
-    return Exploration(settings, found)
+    """Run one cycle on the whole graph. With its `terrain`, flows then redraw the borders."""
+    found, tried = v_cycle(graph, limit, best, best, settings, counter), np.empty(0, np.int32)
+    if found and terrain:
+        random = np.random.default_rng(settings.seed)
+        found[0], tried = redraw_borders(
+            terrain, found[0], limit, settings.multiplier, random, counter
+        )
+    return Exploration(settings, found, tried)
 
 
 def combine(
     graph: Graph,
+    contraction: IndexArray,
     limit: int,
-    best: Partition,
-    others: Sequence[Partition],
+    partitions: Sequence[Partition],
+    regime: Regime,
     tracker: MultiplierTracker,
     round_number: int,
     random: np.random.Generator,
     counter: StepCounter,
 ) -> Partition:
-    """Improve `best` with the borders of `others`, which need not be within `limit`.
+    """Improve the first partition with the others' borders, which need not be within `limit`.
 
-    Whatever none of them cuts is contracted. The graph that remains is small, and all of its
-    edges lie on borders that annealing has already smoothed.
+    The `contraction` cuts through none of them. The graph that it leaves is small, and all of its
+    edges lie on borders that annealing or a flow has already smoothed.
     """
-    contraction = reduce(graph.overlay, (other.labels for other in others), best.labels)
     overlay = graph.contract(contraction)
-    counter.spend(pass_steps(graph, len(others) + 2))
-    end = counter.steps + growth_in(round_number) * min(
+    counter.spend(pass_steps(graph, len(partitions) + 1))
+    end = counter.steps + regime.combining * growth_in(round_number) * min(
         TUNING.combining_passes * pass_steps(graph, 1), TUNING.overlay_passes * overlay.size
     )
-    best = best.coarsened(contraction, overlay.node_count)
+    best, *others = (each.coarsened(contraction, overlay.node_count) for each in partitions)
     for other in others:
-        other = other.coarsened(contraction, overlay.node_count)
         best = splice(overlay, best, other, limit)
         if other.cut > limit and other.pairs < best.pairs:
             best = splice(overlay, best, merge_to_fit(overlay, other, limit), limit)
@@ -96,7 +104,9 @@ def combine(
         settings = CycleSettings.draw(
             TUNING.combining, random, tracker.multipliers(best), round_number
         )
-        for index, found in enumerate(v_cycle(overlay, limit, best, settings, counter)):
+        is_rival = others and random.random() < regime.rival_chance
+        start = others[random.integers(len(others))] if is_rival else best
+        for index, found in enumerate(v_cycle(overlay, limit, best, start, settings, counter)):
             if index == 0:
                 tracker.observe(settings, found)
             best = splice(overlay, best, found, limit)

@@ -2,33 +2,34 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
+from critedge.core.flows.regions import Regions, Terrain
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.baselines import baselines
+from critedge.core.pairs.borders import redraw_borders
 from critedge.core.pairs.enumeration import MOST_NODES, best_of_all
 from critedge.core.pairs.folding import fold
 from critedge.core.pairs.partition import Partition
-from critedge.core.pairs.rounds import (
-    Exploration,
-    MultiplierTracker,
-    combine,
-    explore,
-)
-from critedge.core.pairs.tuning import TUNING, CycleSettings
+from critedge.core.pairs.rounds import Exploration, MultiplierTracker, combine, explore
+from critedge.core.pairs.tuning import TUNING, CycleSettings, Regime
 from critedge.core.pairs.vcycle import agglomerate
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import ROUND_PASSES, STEPS, Strategy, steps_by_size
-from critedge.core.small_cuts.pool import Pool, largest_neck, small_cuts
+from critedge.core.search.stock import Stock
+from critedge.core.small_cuts.places import FEW_EDGES, MOST_REGION_EDGES, small_cuts, weight_of
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
 
 
-def search_pairs(problem: Problem, run: Run) -> Partition:
-    """The best partition of the reduced graph that the run has the means to find."""
+def search_pairs(problem: Problem, run: Run, floor: int = 0) -> Partition:
+    """The best partition of the reduced graph that the run has the means to find.
+
+    It stops at the connectivity `floor`, a known bound.
+    """
     graph = problem.reduction.graph
     masses = np.asarray(graph.mass)
     if graph.arc_count == 0 or not masses.any():
@@ -37,8 +38,9 @@ def search_pairs(problem: Problem, run: Run) -> Partition:
         return Partition.of(graph, best_of_all(graph, problem.limit))
     if graph.total_weight() <= problem.limit and masses.all():
         return Partition.shattered(graph)
-    search = _Search(problem, run)
-    if folding := not search.pool and fold(graph, [search.best, *search.hints], search.multiplier):
+    search = _Search(problem, run, floor)
+    kept = [search.best, *search.hints]
+    if folding := not search.is_small and fold(graph, kept, search.multiplier):
         search.improve_folded(*folding)
         search.run = replace(run, effort=run.effort - 1)  # more effort goes to what folding hid
     if not folding or (run.effort > 1 and not run.expired()):
@@ -46,99 +48,154 @@ def search_pairs(problem: Problem, run: Run) -> Partition:
     return min(search.best, *search.baselines(), key=lambda each: each.rank)
 
 
-class _Search(Strategy[Exploration]):
-    def __init__(self, problem: Problem, run: Run) -> None:
+_Found = Exploration | Regions
+
+
+class _Search(Strategy[_Found]):
+    def __init__(self, problem: Problem, run: Run, floor: int) -> None:
         super().__init__(graph := problem.reduction.graph, run)
-        self.limit, self.whole = problem.limit, graph
-        # A budget of a few edges buys few good cuts, which coarsening can miss.
-        self.pool = Pool(problem, self.limit) if self.limit <= largest_neck(graph) else None
-        if self.pool:
-            self.pool.add(small_cuts(problem, run))
+        self.problem, self.limit, self.whole = problem, problem.limit, graph
         self._baselines = run.tasks.start(partial(baselines, problem, run))
         seed = int(run.random().integers(2**62))
         self.best, self.multiplier = agglomerate(graph, self.limit, seed, self.counter)
-        self.tracker = MultiplierTracker(self.multiplier, self.limit, Partition.uncut(graph).pairs)
+        self.intact, self.floor = Partition.uncut(graph).pairs, floor
+        self.tracker = MultiplierTracker(self.multiplier, self.limit, self.intact)
         self.hints = [Partition.of(graph, problem.partition_after(h)) for h in problem.hints]
-        self.has_combined, self.confirmations = False, 0
+        self.has_combined, self.confirmations, self.searches = False, 0, 0
+        self.redrawn = self.best.rank
         self.squared_mass = float(np.sum(graph.mass)) ** 2
-        self.is_lavish = self.limit > TUNING.tight_share * graph.total_weight()
+        self.buys_regions = self.limit <= weight_of(MOST_REGION_EDGES, graph)
+        # A budget of a few edges buys few good cuts, which coarsening can miss.
+        self.is_small = self.limit <= weight_of(FEW_EDGES, graph)
+        if self.is_small:
+            self.hints += self._add_regions([small_cuts(problem, run)])
+
+    @cached_property
+    def stock(self) -> Stock:
+        return Stock(Terrain(self.graph, self.limit, by_supply=False))
+
+    @property
+    def regime(self) -> Regime:
+        if self.is_small:
+            return TUNING.necking
+        if self.squared_mass >= TUNING.many_parts * self.best.pairs:
+            return TUNING.shattering
+        if not self.stock.terrain.is_small_world:
+            return TUNING.dividing
+        # Agglomeration alone is too rough to linger on.
+        return TUNING.lingering if self.has_combined else TUNING.shattering
+
+    @property
+    def uses_flows(self) -> bool:
+        return self.is_small or self.regime is TUNING.dividing
 
     def baselines(self) -> list[Partition]:
         return self.run.tasks.results([self._baselines])[0]
 
     def improve_folded(self, folded: Graph, contraction: IndexArray) -> None:
         """Spend an effort of up to 1 on a smaller graph."""
-        run, self.run, self.graph = (
-            self.run,
-            replace(self.run, effort=min(self.run.effort, 1)),
-            folded,
-        )
+        run, self.graph = self.run, folded
+        self.run = replace(run, effort=min(run.effort, 1))
         self.best, *self.hints = (
             each.coarsened(contraction, folded.node_count) for each in (self.best, *self.hints)
         )
         self.improve()
         self.run, self.graph, self.best = run, self.whole, self.best.refined(contraction)
+        vars(self).pop("stock", None)  # it names the edges of the folded graph
 
     def improve(self) -> None:
         if self.hints:
-            self._combine(self.hints, 1)
+            self._combine(self.hints, [], 1)
             self.hints = []
         super().improve()
 
     def is_settled(self) -> bool:
-        return self.confirmations >= TUNING.confirmations * (1 + self.run.effort)
-
-    def is_tight(self) -> bool:
-        """Whether a large budget leaves few parts. Agglomeration alone is too rough to tell."""
-        fewest, most = (count * self.best.pairs for count in TUNING.tight_parts)
-        return self.has_combined and self.is_lavish and fewest < self.squared_mass < most
+        """Once a bound is met, or once fresh cycles keep arriving at the best answer."""
+        is_whole = self.graph is self.whole
+        if is_whole and self.best.pairs * self.problem.reduction.scale**2 <= self.floor:
+            return self.problem.connectivity(self.best.labels) <= self.floor
+        return self.confirmations >= 1 + self.run.effort
 
     def steps_per_effort(self) -> float:
         graph, count = self.graph, self.whole.node_count
-        steps = steps_by_size(count, STEPS)
-        if self.pool:
-            steps = max(steps, steps_by_size(count, TUNING.neck_steps))
-        if self.is_tight():
-            steps = max(steps, steps_by_size(count, TUNING.tight_steps))
+        steps = max(steps_by_size(count, table) for table in (STEPS, self.regime.least_steps))
         return max(
             steps * (graph.node_count / count) ** TUNING.folded_exponent,
             ROUND_PASSES * graph.size,
         )
 
-    def explorers(self, round_number: int) -> list[Callable[[StepCounter], Exploration]]:
+    def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Found]]:
         random, multipliers = self.run.random(round_number, 0), self.tracker.multipliers(self.best)
-        has_long_borders = self.squared_mass < TUNING.long_border_parts * self.best.pairs
-        ranges = TUNING.lingering if has_long_borders and self.is_tight() else TUNING.exploring
-        drawn = [
-            CycleSettings.draw(ranges, random, multipliers, round_number, self.has_combined)
-            for _ in range(TUNING.explorers)
-        ]
-        return [partial(explore, self.graph, self.limit, self.best, each) for each in drawn]
-
-    def combine(self, found: Sequence[Exploration], round_number: int) -> None:
-        for exploration in found:
-            if exploration.found and not exploration.settings.warm:
-                self.tracker.observe(exploration.settings, exploration.found[0])
-        others = [each for exploration in found for each in exploration.found]
-        if self.pool:
-            random = self.run.random(round_number, 2)
-            self.pool.add(
-                self.pool.necks(random, self.counter, TUNING.neck_passes * self.graph.size)
+        tasks: list[Callable[[StepCounter], _Found]] = []
+        for _ in range(TUNING.explorers):
+            settings = CycleSettings.draw(
+                self.regime.exploring, random, multipliers, round_number, self.has_combined
             )
-            for parts in (self.pool.parts(self.pool.cuts), self.pool.worst_parts()):
-                others.append(Partition.of(self.graph, parts))
-        before = self.best.pairs
-        self._combine(others, round_number)
-        cold = (each.found for each in found if each.found and not each.settings.warm)
-        agreeing = sum(one.pairs == before and one.cut <= self.limit for one, *_ in cold)
+            redraws = self._redraws() and random.random() < TUNING.flow_chance
+            terrain = self.stock.terrain if redraws else None
+            tasks.append(partial(explore, self.graph, terrain, self.limit, self.best, settings))
+        for index in range(self._region_searches(round_number)):
+            random = self.run.random(round_number, 3 + index)
+            tasks.append(self.stock.pool.seeker(self.searches, random))
+            self.searches += 1
+        return tasks
+
+    def _redraws(self) -> bool:
+        return self.uses_flows and not self.stock.terrain.is_small_world
+
+    def _region_searches(self, round_number: int) -> int:
+        """Many if one region may be most of the answer, and else only now and then."""
+        if not (self.uses_flows and self.buys_regions):
+            return 0
+        rivalling = TUNING.rivalling_share * (self.intact - self.best.pairs)
+        return 2 if self.is_small or self.stock.pool.most_damage > rivalling else round_number % 2
+
+    def combine(self, found: Sequence[_Found], round_number: int) -> None:
+        explorations = [each for each in found if isinstance(each, Exploration)]
+        cold = [each for each in explorations if each.found and not each.settings.warm]
+        for exploration in cold:
+            self.tracker.observe(exploration.settings, exploration.found[0])
+        others = [each for exploration in explorations for each in exploration.found]
+        if regions := [each for each in found if isinstance(each, Regions)]:
+            others += self._add_regions(regions)
+        tried, before = [each.tried for each in explorations], self.best.pairs
+        if self._redraws() and self.best.rank < self.redrawn:
+            partition, edges = self._redraw_best(round_number)
+            others, tried = [*others, partition], [*tried, edges]
+        self._combine(others, tried, round_number)
+        ends = (each.found[0] for each in cold)
+        agreeing = sum(end.pairs == before and end.cut <= self.limit for end in ends)
         self.confirmations = self.confirmations + agreeing if self.best.pairs == before else 0
         answers = self.baselines() if self.graph is self.whole else []
         if ahead := [answer for answer in answers if answer.rank < self.best.rank]:
-            self._combine(ahead, round_number)
+            self._combine(ahead, [], round_number)
 
-    def _combine(self, others: Sequence[Partition], number: int) -> None:
+    def _redraw_best(self, round_number: int) -> tuple[Partition, IndexArray]:
+        """Its borders are pieced together from others, so each new best is straightened once."""
+        self.redrawn, multiplier = self.best.rank, self.tracker.multipliers(self.best).free
+        random = self.run.random(round_number, 2)
+        return redraw_borders(
+            self.stock.terrain, self.best, self.limit, multiplier, random, self.counter
+        )
+
+    def _add_regions(self, regions: Sequence[Regions]) -> list[Partition]:
+        return [Partition.of(self.graph, parts) for parts in self.stock.add_regions(regions)]
+
+    def _combine(self, others: Sequence[Partition], tried: list[IndexArray], number: int) -> None:
+        graph, met = self.graph, [self.best, *others]
+        contraction = reduce(graph.overlay, (each.labels for each in met))
+        if self.uses_flows:
+            contraction = self.stock.overlay(contraction, tried)
         random = self.run.random(number, 1)
         self.best = combine(
-            self.graph, self.limit, self.best, others, self.tracker, number, random, self.counter
+            graph,
+            contraction,
+            self.limit,
+            met,
+            self.regime,
+            self.tracker,
+            number,
+            random,
+            self.counter,
         )
         self.has_combined = True

@@ -29,18 +29,35 @@ class CycleRanges:
 
 
 @dataclass(frozen=True)
+class Regime:
+    """How to search for one kind of answer."""
+
+    exploring: CycleRanges
+    #: An effort of 1 buys at least these steps, by node count.
+    least_steps: tuple[Range, ...] = ((1, 1),)
+    #: How many times as long cycles on the overlay go on.
+    combining: float = 1
+    #: The chance that one of those starts from a rival of the best partition.
+    rival_chance: float = 0
+
+
+_EXPLORING = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45, 0.7)
+
+
+@dataclass(frozen=True)
 class Tuning:
-    #: A graph that a budget of this share of its weight leaves in so few parts has no natural
-    #: necks. Its answers improve slowly but for long, so it gets at least these steps.
-    tight_share: float = 0.03
-    tight_parts: Range = (2, 10)
-    tight_steps: tuple[Range, ...] = ((100, 3e6), (1000, 1e8))
-    #: With this few parts, it spends them on long anneals of its best answer's finest levels.
-    long_border_parts: float = 5
-    lingering: CycleRanges = CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5)
-    #: The search ends once this many fresh cycles, and as many more for each unit of effort, have
-    #: arrived at its best answer again.
-    confirmations: float = 1
+    #: With at least this many parts, one round improves them all side by side.
+    many_parts: float = 12
+    shattering: Regime = Regime(_EXPLORING)
+    #: With fewer, what matters is to meet the right borders, and to choose well among them.
+    dividing: Regime = Regime(_EXPLORING, ((100, 1e6), (1000, 3e7)), 2, 0.3)
+    #: A budget of a few edges buys a neck, which any one pass over a large graph may miss.
+    necking: Regime = Regime(_EXPLORING, ((100, 1e6), (3000, 3e7), (30_000, 2.5e8)), 2, 0.3)
+    #: A small world has no natural borders. Its answers improve slowly, by long anneals of the
+    #: finest levels of the best one.
+    lingering: Regime = Regime(
+        CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5), ((100, 3e6), (1000, 6e7))
+    )
 
     #: Graphs of this many nodes are folded first, if that leaves at most this share of them.
     least_folded: int = 20_000
@@ -55,7 +72,6 @@ class Tuning:
 
     #: A round runs this many cycles on the whole graph, to look for new borders.
     explorers: int = 3
-    exploring: CycleRanges = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45, 0.7)
     #: Then cycles on their overlay choose among the borders, for this many passes over the whole
     #: graph, or this many over the overlay if that is less.
     combining: CycleRanges = CycleRanges(8.0, (0.12, 0.42), 0.0, 0.7, 0.5)
@@ -83,13 +99,14 @@ class Tuning:
     #: Coarsening ends at a level that keeps more than this share of the nodes.
     stalled: float = 0.85
 
-    #: Where there are fewer parts than this, borders are long, and flows may redraw them.
-    few_parts: float = 7
-    flow_chance: float = 0.3
-    #: At a small budget, each round seeks necks for this many passes.
-    neck_passes: int = 200
-    #: Each pass may miss the worst neck of a large graph, so there are at least these steps.
-    neck_steps: tuple[Range, ...] = ((100, 1e6), (3000, 3e7), (30_000, 2.5e8))
+    #: The chance that flows redraw the borders of a cycle, and the passes that they take.
+    flow_chance: float = 0.4
+    flow_passes: int = 40
+    #: A border is tried at up to this many times its weight, and so many of its places are kept.
+    stretch: float = 1.25
+    alternatives: int = 6
+    #: Regions are sought twice in a round while the worst does this share of the best's damage.
+    rivalling_share: float = 0.5
 
 
 TUNING = Tuning()

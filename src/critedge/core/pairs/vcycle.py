@@ -21,13 +21,18 @@ _ANNEALED_MARKUP = 2.5
 
 
 def v_cycle(
-    graph: Graph, limit: int, best: Partition, settings: CycleSettings, counter: StepCounter
+    graph: Graph,
+    limit: int,
+    best: Partition,
+    start: Partition,
+    settings: CycleSettings,
+    counter: StepCounter,
 ) -> list[Partition]:
     """Where the cycle ends, within `limit` or not, and then any improvement on `best` it passed.
 
-    The list is empty if time ran out first.
+    A warm cycle begins at `start`. The list is empty if time ran out first.
     """
-    levels, coarse, labels = _coarsen(graph, best, settings, counter)
+    levels, coarse, labels = _coarsen(graph, start, settings, counter)
     annealer = Annealer(graph.node_count, labels, settings, limit, best.rank, counter)
     depth, full_steps = max(len(levels), 1), settings.sweeps * graph.size
     while not counter.expired:
@@ -43,11 +48,11 @@ def v_cycle(
 
 
 def _coarsen(
-    graph: Graph, best: Partition, settings: CycleSettings, counter: StepCounter
+    graph: Graph, start: Partition, settings: CycleSettings, counter: StepCounter
 ) -> tuple[list[tuple[Graph, IndexArray]], Graph, IndexArray]:
     """Each level with its contraction map, the coarsest graph, and the labels to start from."""
     clusterer = Clusterer(graph.node_count, settings.seed + 1)
-    groups = best.labels if settings.warm else np.zeros(graph.node_count, np.int32)
+    groups = start.labels if settings.warm else np.zeros(graph.node_count, np.int32)
     levels = []
     while not counter.spend(pass_steps(graph, _COARSENING_PASSES)):
         contraction, coarse_groups = clusterer.cluster(

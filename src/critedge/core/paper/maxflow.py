@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from critedge.core.flows.candidates import parts_without
 from critedge.core.model.problem import Answer, Problem
+from critedge.core.paper.candidates import parts_without
 from critedge.core.paper.selection import select
 from critedge.core.paper.sweep import Sweep
 from critedge.core.runtime.run import Run

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from critedge.core.errors import InputError
-from critedge.core.flows.candidates import parts_without
 from critedge.core.model.budget import UNIT_BITS, read_budget
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
+from critedge.core.paper.candidates import parts_without
 from critedge.core.paper.sweep import Sweep
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray, indices_of

@@ -12,7 +12,7 @@ from cython.cimports.critedge.core.structures.native import (
     Weights,
 )
 
-from critedge.core.flows.candidates import Candidates
+from critedge.core.paper.candidates import Candidates
 from critedge.core.structures.arrays import IndexArray, WeightArray, indices_of, sum_by_group
 
 

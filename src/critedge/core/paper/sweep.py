@@ -25,8 +25,8 @@ from cython.cimports.critedge.core.structures.native import (
     random_below,
 )
 
-from critedge.core.flows.candidates import Candidates
 from critedge.core.paper.bridges import find_bridges
+from critedge.core.paper.candidates import Candidates
 
 
 @cython.final

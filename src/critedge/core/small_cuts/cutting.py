@@ -27,8 +27,8 @@ class CutEngine(Engine):
         """A bound that takes no time."""
 
     @abstractmethod
-    def find(self, problem: Problem, run: Run) -> Answer:
-        """The best that a search finds, with a bound only if that proves it."""
+    def find(self, problem: Problem, run: Run, floor: int) -> Answer:
+        """The best that a search finds, with a bound only if that proves it. `floor` is one."""
 
     @abstractmethod
     def raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
@@ -47,7 +47,7 @@ class CutEngine(Engine):
                 return few
             if few and effort == 1:
                 problem = replace(problem, hints=[*problem.hints, few.removed])
-        return problem.proving(self.find(problem, run), floor)
+        return problem.proving(self.find(problem, run, floor), floor)
 
     def prove(self, problem: Problem, run: Run) -> Answer:
         few, bound = self._begin_proof(problem, run := run.bounded())

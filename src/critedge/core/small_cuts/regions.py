@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
+from critedge.core.flows.regions import Terrain
+from critedge.core.model.measure import Supply
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.search.listing import Spot, Spots
-from critedge.core.small_cuts.pool import Cut, Pool, is_variant
 from critedge.core.small_cuts.ranking import MOST_EDGES, LoadedCuts, Ranking, edges_bought
 from critedge.core.structures.arrays import IndexArray, Mask, RealArray, indices_of, sum_by_group
 
@@ -21,6 +22,18 @@ _SEARCH_SHARE = 0.5
 # Each neck takes a pass to look at, so at most this many are tried per place on the list,
 # and this many for the scores.
 _TRIES, _SCORING_TRIES = 50, 2000
+
+
+@dataclass(frozen=True)
+class _Neck:
+    #: In the masses of the graph.
+    damage: float
+    cost: int
+    #: Positions in `Graph.edges`.
+    edges: frozenset[int]
+
+    def is_variant_of(self, other: "_Neck") -> bool:
+        return 2 * len(self.edges & other.edges) >= len(self.edges)
 
 
 @dataclass(frozen=True)
@@ -36,14 +49,14 @@ class CutSpots(Spots):
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(replace(problem, keeps_free_edges=True), run)
         self.loaded = LoadedCuts(self.problem)
-        self.pool, self.necks = _necks(self.problem, run)
+        self.terrain, self.necks = _necks(self.problem, run)
 
     def candidates(self, count: int, overlap: float) -> Iterator[Spot]:
         problem, network = self.problem, self.problem.network
         self.ranking = ranking = Ranking(self.loaded, self.run, spots_only=True)
         self.is_complete = edges_bought(problem) <= MOST_EDGES
         necks = _neck_spots(
-            problem, self.pool, self.necks, _TRIES * count, skips_variants=overlap < 1
+            problem, self.terrain, self.necks, _TRIES * count, skips_variants=overlap < 1
         )
         for found in heapq.merge(_small_spots(ranking), necks, key=lambda r: (-r.damage, r.cost)):
             ranking.counter.spend(problem.reduction.graph.size)
@@ -67,8 +80,8 @@ class CutSpots(Spots):
             edges = list(neck.edges)
             loss = neck.damage / (intact / problem.reduction.scale**network.measure.degree)
             # For pairs every neck is a spot. For supply it depends on what lies beyond it.
-            if self.pool.by_supply and scores[edges].min() < loss:
-                spot = _as_spot(problem, self.pool, neck) if (tries := tries - 1) > 0 else None
+            if self.terrain.by_supply and scores[edges].min() < loss:
+                spot = _as_spot(problem, self.terrain, neck) if (tries := tries - 1) > 0 else None
                 loss = spot.damage / intact if spot else 0
             scores[edges] = np.maximum(scores[edges], loss)
         return np.append(scores, 0.0)[problem.reduced_edges()]
@@ -80,41 +93,49 @@ def _small_spots(ranking: Ranking) -> Iterator[_Region]:
             yield _Region(removal.damage, removal.cost, region)
 
 
-def _necks(problem: Problem, run: Run) -> tuple[Pool, list[Cut]]:
+def _necks(problem: Problem, run: Run) -> tuple[Terrain, list[_Neck]]:
     """Cuts of more than three edges, worst first."""
-    graph = problem.reduction.graph
-    pool, run = Pool(problem, problem.limit), run.portion(_SEARCH_SHARE)
+    graph, run = problem.reduction.graph, run.portion(_SEARCH_SHARE)
+    terrain = Terrain(graph, problem.limit, by_supply=isinstance(problem.network.measure, Supply))
     if edges_bought(problem) <= MOST_EDGES:
-        return pool, []
+        return terrain, []
 
-    def search(number: int) -> list[Cut]:
+    def search(number: int) -> list[_Neck]:
+        if run.expired():
+            return []
         steps = _LEAST_STEPS + _PASSES * graph.size
-        return [] if run.expired() else pool.necks(run.random(number), run.counter(), steps, True)
+        found = terrain.scatter(number, run.random(number), steps, run.counter())
+        return [
+            _Neck(
+                float(found.damage[at]), int(found.cost[at]), frozenset(found.border(at).tolist())
+            )
+            for at in indices_of(np.diff(found.start) > MOST_EDGES).tolist()
+        ]
 
     count = math.ceil(min(_SEARCHES * run.effort, _MOST_SEARCHES))
     found = run.tasks.results([run.tasks.start(partial(search, n)) for n in range(count)])
-    necks = {cut.edges: cut for cuts in found for cut in cuts if len(cut.edges) > MOST_EDGES}
-    return pool, sorted(necks.values(), key=lambda cut: (-cut.damage, cut.cost))
+    necks = {cut.edges: cut for cuts in found for cut in cuts}
+    return terrain, sorted(necks.values(), key=lambda cut: (-cut.damage, cut.cost))
 
 
 def _neck_spots(
-    problem: Problem, pool: Pool, necks: Iterable[Cut], most: int, *, skips_variants: bool
+    problem: Problem, terrain: Terrain, necks: Iterable[_Neck], most: int, *, skips_variants: bool
 ) -> Iterator[_Region]:
-    tried: list[Cut] = []
+    tried: list[_Neck] = []
     for neck in necks:
         if len(tried) >= most:
             return
-        if skips_variants and any(is_variant(neck, other) for other in tried):
+        if skips_variants and any(neck.is_variant_of(other) for other in tried):
             continue
         tried.append(neck)
-        if spot := _as_spot(problem, pool, neck):
+        if spot := _as_spot(problem, terrain, neck):
             yield spot
 
 
-def _as_spot(problem: Problem, pool: Pool, neck: Cut) -> _Region | None:
+def _as_spot(problem: Problem, terrain: Terrain, neck: _Neck) -> _Region | None:
     reduction, measure = problem.reduction, problem.network.measure
-    labels, edges = pool.parts([neck]), list(neck.edges)
-    ends = labels[np.r_[pool.tails[edges], pool.heads[edges]]]
+    labels = terrain.parts_without(edges := list(neck.edges))
+    ends = labels[np.r_[terrain.tails[edges], terrain.heads[edges]]]
     pieces, borders = np.unique(ends, return_counts=True)
     loads = sum_by_group(labels, reduction.loads, labels.max() + 1)[pieces]
     chosen = measure.cut_off(loads, np.bincount(labels, reduction.counts)[pieces].tolist())

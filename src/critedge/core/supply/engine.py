@@ -12,8 +12,9 @@ class SupplyEngine(CutEngine):
     raise_bound = staticmethod(flow_bound)
     close_gap = staticmethod(prove_supply)
 
-    def find(self, problem: Problem, run: Run) -> Answer:
-        return Answer(problem.edges_between(search_supply(problem, run)))
+    def find(self, problem: Problem, run: Run, floor: int) -> Answer:
+        sides, bound = search_supply(problem, run)
+        return problem.proving(Answer(problem.edges_between(sides)), max(bound, floor))
 
     def floor(self, problem: Problem) -> int:
         return problem.reduction.least_connectivity

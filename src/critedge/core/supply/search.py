@@ -1,17 +1,19 @@
-"""The search for the worst loss of supply: flows, necks and V-cycles, combined on their overlay."""
+"""The search for the worst loss of supply: regions and V-cycles, combined on their overlay."""
 
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
 
 import numpy as np
 
+from critedge.core.flows.regions import Regions, Terrain
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
 from critedge.core.search.loop import Strategy, pass_steps
-from critedge.core.small_cuts.pool import Cut, Pool, largest_neck, small_cuts
+from critedge.core.search.stock import Stock
+from critedge.core.small_cuts.places import MOST_REGION_EDGES, small_cuts, weight_of
 from critedge.core.structures.arrays import Array, IndexArray
 from critedge.core.structures.graph import Graph
 from critedge.core.supply.annealing import Flipper
@@ -22,7 +24,6 @@ from critedge.core.supply.sides import Sides, splice
 # widened by these factors.
 _PRICE_RANGE = (0.8, 1.1)
 _LEAST_CELL = 60
-_NECK_PASSES = 15
 # Combining takes this many passes over the whole graph, or this many over a tiny overlay.
 _COMBINING_PASSES, _OVERLAY_PASSES = 40, 1500
 _SWEEPS, _COMBINING_SWEEPS = 12, 40
@@ -32,17 +33,17 @@ _STALLED, _FEWEST_NODES = 0.85, 12
 _LEVEL_PASSES = 3
 
 
-def search_supply(problem: Problem, run: Run) -> IndexArray:
-    """Flags for the nodes of the reduced graph that the best answer found leaves short."""
+def search_supply(problem: Problem, run: Run) -> tuple[IndexArray, int]:
+    """Flags for the nodes of the reduced graph that the best answer leaves short, and a bound."""
     graph = problem.reduction.graph
     if graph.arc_count == 0 or np.max(graph.mass) <= 0:
-        return Sides.uncut(graph).labels
+        return Sides.uncut(graph).labels, 0
     search = _Search(problem, run)
     search.improve()
-    return search.best.labels
+    return search.best.labels, search.bound
 
 
-_Found = list[Sides] | list[Cut]
+_Found = list[Sides] | Regions
 
 
 class _Search(Strategy[_Found]):
@@ -52,20 +53,24 @@ class _Search(Strategy[_Found]):
         self.relaxation, self.best = Relaxation(problem), Sides.uncut(self.graph)
         self.intact = self.best.unserved
         self.price, met = self.relaxation.bracket(self.counter)
-        self.pool = Pool(problem, min(self.limit, largest_neck(self.graph)))
+        largest = min(self.limit, weight_of(MOST_REGION_EDGES, self.graph))
+        self.stock = Stock(Terrain(self.graph, largest, by_supply=True))
         hints = [Sides.of(self.graph, problem.sides_after(hint)) for hint in problem.hints]
         self.combine([met, hints, small_cuts(problem, run)], 0)
 
+    @property
+    def bound(self) -> int:
+        return total(self.problem.reduction.loads[:, 0]) - self.relaxation.most_unserved
+
     def is_settled(self) -> bool:
-        served = self.problem.connectivity(self.best.labels)
-        return total(self.problem.reduction.loads[:, 0]) - served >= self.relaxation.most_unserved
+        return self.problem.connectivity(self.best.labels) <= self.bound
 
     def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Found]]:
         graph, best, random = self.graph, self.best, partial(self.run.random, round_number)
         return [
             partial(self._flow, best, random(0)),
             partial(self._flow, best, random(1)),
-            partial(self.pool.necks, random(2), steps=_NECK_PASSES * graph.size),
+            self.stock.pool.seeker(round_number - 1, random(2)),
             partial(self._v_cycle, graph, best, best, _SWEEPS, random(3)),
         ]
 
@@ -93,11 +98,10 @@ class _Search(Strategy[_Found]):
     def combine(self, found: Sequence[_Found], round_number: int) -> None:
         """Contract whatever nothing found cuts, and search the small graph that remains."""
         graph, random, counter = self.graph, self.run.random(round_number, 4), self.counter
-        self.pool.add(cut for each in found for cut in each if isinstance(cut, Cut))
-        met = [self.best, *(sides for each in found for sides in each if isinstance(sides, Sides))]
-        met.append(Sides.of(graph, self.pool.worst_parts()))
-        labels = (sides.labels for sides in met)
-        contraction = reduce(graph.overlay, labels, self.pool.parts(self.pool.cuts))
+        met = [self.best, *(sides for each in found if isinstance(each, list) for sides in each)]
+        worst = self.stock.add_regions([each for each in found if isinstance(each, Regions)])
+        met += (Sides.of(graph, parts) for parts in worst)
+        contraction = self.stock.overlay(reduce(graph.overlay, (sides.labels for sides in met)))
         overlay = graph.contract(contraction)
         counter.spend(pass_steps(graph, len(met) + 2))
         met = [sides.coarsened(contraction, overlay.node_count) for sides in met]

@@ -1,0 +1,221 @@
+"""Regions with light borders, from flows at many places and sizes.
+
+Every engine draws its candidates from here. A graph may weigh the two arcs of an edge differently:
+a border then weighs what its outward arcs do.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from critedge.core.flows.ball import nearest_first
+from critedge.core.flows.flow import Flow
+from critedge.core.flows.growing import Grower, Record
+from critedge.core.runtime.steps import StepCounter
+from critedge.core.structures.arrays import (
+    IndexArray,
+    Mask,
+    RealArray,
+    WeightArray,
+    indices_of,
+    running_sums,
+)
+from critedge.core.structures.graph import Graph, connect
+
+# Far sinks hold a share of the nodes between these, and so does each anchor of a border.
+_SINK_SHARES, _ANCHORED_SHARES = (0.02, 0.4), (0.1, 0.7)
+# A ring holds at least this many nodes for each edge bought, and at most this share of the graph.
+_LEAST_REACH, _MOST_REACH = 6, 0.25
+# The multiples of this lie more evenly between whole numbers than any random draws.
+_GOLDEN = (5**0.5 - 1) / 2
+# For supply, the far sinks are this often the nodes with the most to spare.
+_SUPPLY_SINK_CHANCE = 0.8
+# Paths are sought along arcs of half the mean weight first, then of a quarter, and so on.
+_HALVINGS = 5
+# In a small world, more than this share of the nodes is at one distance from the rim.
+_WIDEST_LAYER = 1 / 6
+_MOST_CENTRES, _SETUP_PASSES = 4000, 3
+
+
+@dataclass(frozen=True)
+class Regions:
+    """Region ``i`` has the border ``edges[start[i]:start[i + 1]]``, as places in `Graph.edges`."""
+
+    cost: WeightArray
+    #: What each does alone, in the masses of the graph.
+    damage: RealArray
+    start: WeightArray
+    edges: IndexArray
+
+    @classmethod
+    def of(cls, rows: Sequence[tuple[int, float, IndexArray]]) -> Self:
+        """From the cost, the damage and the border of each."""
+        costs, damages, borders = zip(*rows, strict=True) if rows else [()] * 3
+        start = running_sums(np.fromiter(map(len, borders), np.int64))
+        edges = np.concatenate([np.empty(0, np.int32), *borders], dtype=np.int32)
+        return cls(np.array(costs, np.int64), np.array(damages, float), start, edges)
+
+    @classmethod
+    def joined(cls, several: Sequence[Self]) -> Self:
+        columns = ((each.cost, each.damage, np.diff(each.start), each.edges) for each in several)
+        cost, damage, lengths, edges = map(np.concatenate, zip(*columns, strict=True))
+        return cls(cost, damage, running_sums(lengths), edges)
+
+    def taken(self, chosen: IndexArray) -> Self:
+        lengths = np.diff(self.start)[chosen]
+        start = running_sums(lengths)
+        places = np.arange(start[-1]) + np.repeat(self.start[chosen] - start[:-1], lengths)
+        return type(self)(self.cost[chosen], self.damage[chosen], start, self.edges[places])
+
+    def border(self, index: int) -> IndexArray:
+        return self.edges[self.start[index] : self.start[index + 1]]
+
+
+class Terrain:
+    """A graph, and the most that a border may weigh. Threads can search it at the same time."""
+
+    def __init__(self, graph: Graph, limit: int, *, by_supply: bool) -> None:
+        self.limit = limit
+        self.graph, self.by_supply, self.mass = graph, by_supply, np.asarray(graph.mass)
+        self.tails, self.heads, self.weights = graph.edges()
+
+    @cached_property
+    def _arcs(self) -> tuple[IndexArray, IndexArray]:
+        return self.graph.twins(), self.graph.edge_numbers()
+
+    @cached_property
+    def _usual_weights(self) -> WeightArray:
+        """Without the extremes that stand for a one-way arc, or for one that cannot be cut."""
+        weights = np.asarray(self.graph.weight)
+        usual = weights[(weights > 0) & (weights <= self.limit)]
+        return usual if len(usual) else np.array([self.limit])
+
+    @cached_property
+    def _widths(self) -> WeightArray:
+        weights = self._usual_weights
+        widths = int(weights.mean()) >> np.arange(1, _HALVINGS + 1)
+        return np.append(widths[widths > np.gcd.reduce(weights)], 1).astype(np.int64)
+
+    @cached_property
+    def _components(self) -> IndexArray:
+        return self.graph.components(np.zeros(self.graph.node_count, np.int32))
+
+    @cached_property
+    def is_small_world(self) -> bool:
+        """Whether all nodes are a few steps apart. Borders are then thick, and flows see little."""
+        graph, sizes = self.graph, np.bincount(self._components)
+        centre = indices_of(self._components == sizes.argmax())[-1:]
+        depths = nearest_first(graph.start, graph.head, centre, np.zeros(graph.node_count, bool))[1]
+        return bool(np.bincount(depths).max() > _WIDEST_LAYER * len(depths))
+
+    def parts_without(self, edges: IndexArray | list[int]) -> IndexArray:
+        kept = np.ones(len(self.tails), bool)
+        kept[edges] = False
+        return connect(self.graph.node_count, self.tails[kept], self.heads[kept])
+
+    def edges_between(self, labels: IndexArray) -> IndexArray:
+        return indices_of(labels.take(self.tails) != labels.take(self.heads))
+
+    def scatter(
+        self,
+        number: int,
+        random: np.random.Generator,
+        steps: int,
+        counter: StepCounter,
+        promising: float = np.inf,
+    ) -> Regions:
+        """The regions around as many centres as `steps` are enough for.
+
+        Far sinks reveal regions of any size. A ring of sinks around each centre reveals only small
+        ones, but for far less. The `number` of a search takes it through both kinds and all sizes
+        of ring in turn. A region that does more damage than `promising` is tried again.
+        """
+        centres, reach = _drawn(np.maximum(self.mass, 0), random), self._reach(number)
+        grower, component = self.grower(random, counter), self._components
+        grower.aim(*self._draw_sinks(centres, random, is_ringed=reach > 0))
+        wholes = np.bincount(component, self.mass)[component]
+        counter.spend(_SETUP_PASSES * self.graph.size)
+        return self.gather(grower.scatter(centres, wholes, self.limit, reach, promising, steps))
+
+    def grower(self, random: np.random.Generator, counter: StepCounter) -> Grower:
+        graph = self.graph
+        flow = Flow(graph.start, graph.head, self._arcs[0], graph.weight, counter)
+        counter.spend(graph.size)
+        return Grower(flow, self.mass, self._widths, self.by_supply, int(random.integers(2**62)))
+
+    def gather(self, records: list[Record]) -> Regions:
+        _, costs, damages, borders = zip(*records, strict=True) if records else [()] * 4
+        arcs = np.frombuffer(b"".join(borders), np.int32)
+        start = running_sums(np.fromiter(map(len, borders), np.int64)) // arcs.itemsize
+        return Regions(np.array(costs, np.int64), np.array(damages), start, self._arcs[1][arcs])
+
+    def _reach(self, number: int) -> int:
+        """The nodes within a ring, or 0 for far sinks."""
+        scale = 2 * ((number + 1) * _GOLDEN % 1)
+        least = _LEAST_REACH * self.limit / self._usual_weights.mean()
+        most = _MOST_REACH * self.graph.node_count
+        return int(least * (most / least) ** scale) if scale < 1 and least < most else 0
+
+    def _draw_sinks(
+        self, centres: IndexArray, random: np.random.Generator, *, is_ringed: bool
+    ) -> tuple[IndexArray, IndexArray, Mask]:
+        """The nodes to keep to, their distances from the sinks, and which of them are sinks."""
+        graph, mass, count = self.graph, self.mass, self.graph.node_count
+        share, is_sink = 0.0, np.zeros(count, bool)
+        if mass.min() < 0 and random.random() < _SUPPLY_SINK_CHANCE:
+            is_sink = mass <= random.choice(mass[mass < 0])
+        elif not is_ringed:  # around one node of each component
+            is_sink[centres[np.unique(self._components[centres], return_index=True)[1]]] = True
+            share = np.exp(random.uniform(*np.log(_SINK_SHARES)))
+        if is_ringed:
+            return np.arange(count, dtype=np.int32), np.zeros(count, np.int32), is_sink
+        sinks = indices_of(is_sink)
+        order, depths = nearest_first(graph.start, graph.head, sinks, np.zeros(count, bool))
+        return order, depths, np.arange(len(order)) < max(len(sinks), share * len(order))
+
+
+class Divide:
+    """The border between two parts, and the places to which it could move."""
+
+    def __init__(
+        self, terrain: Terrain, labels: IndexArray, edges: IndexArray, parts: tuple[int, int]
+    ) -> None:
+        """`edges` are those between all the parts of `labels`."""
+        self.terrain, self.labels, self.parts = terrain, labels, parts
+        ends = np.stack([terrain.tails[edges], terrain.heads[edges]], 1)
+        #: Which of the edges are on this border.
+        self.is_on = ((labels[ends] == parts[0]) | (labels[ends] == parts[1])).all(axis=1)
+        self._ends = ends[self.is_on].ravel()
+
+    def regions(self, grower: Grower, limit: int, random: np.random.Generator) -> Regions:
+        """What the lighter part could be, if the nodes farthest from the border keep their side."""
+        graph, mass = self.terrain.graph, self.terrain.mass
+        sides = [
+            nearest_first(graph.start, graph.head, self._ends, self.labels != part)
+            for part in self.parts
+        ]
+        (near, inward), (far, outward) = sorted(sides, key=lambda side: mass.take(side[0]).sum())
+        anchored = random.uniform(*_ANCHORED_SHARES)
+        core, sinks = (1 + int(anchored * (len(side) - 1)) for side in (near, far))
+        nodes = np.concatenate([near, far])
+        depths = np.concatenate([inward + 1, -outward]) + outward[-1]
+        grower.aim(nodes, depths, np.arange(len(nodes)) >= len(nodes) - sinks)
+        self._grown, self._records = grower.around(near[-core:], limit, mass.take(nodes).sum())
+        self._near, self._sides = near, self.labels[[near[0], far[0]]]
+        return self.terrain.gather(self._records)
+
+    def move_to(self, index: int) -> None:
+        """Change the labels, so that the lighter part is that one of the regions."""
+        self.labels[self._near] = self._sides[1]
+        self.labels[self._grown[: self._records[index][0]]] = self._sides[0]
+
+
+def _drawn(chances: RealArray, random: np.random.Generator) -> IndexArray:
+    """Some nodes, each as likely as its chance says."""
+    sums = chances.cumsum()
+    draws = np.sort(random.random(min(len(sums), _MOST_CENTRES) if sums[-1] else 0)) * sums[-1]
+    # In order, since that is far quicker to look up.
+    return random.permutation(sums[:-1].searchsorted(draws, "right")).astype(np.int32)

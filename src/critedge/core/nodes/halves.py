@@ -1,0 +1,43 @@
+"""Regions whose border is a set of vertices.
+
+Each vertex becomes an entry and an exit, and only the arc from the one to the other can be cut.
+"""
+
+import numpy as np
+
+from critedge.core.flows.regions import Terrain
+from critedge.core.nodes.vertices import NOBODY, Vertices
+from critedge.core.search.pool import Pool
+from critedge.core.structures.arrays import IndexArray, Mask
+from critedge.core.structures.graph import Graph, from_edges
+
+
+class Halves:
+    """Vertex ``v`` of ``n`` has the entry ``v`` and the exit ``n + v``, which bears its mass."""
+
+    def __init__(self, vertices: Vertices) -> None:
+        self._owners, count = len(vertices.costs), vertices.graph.node_count
+        terrain = Terrain(_split(vertices), vertices.limit, by_supply=vertices.by_supply)
+        self.pool, tails, heads = Pool(terrain), terrain.tails, terrain.heads
+        self._owner = np.where(heads - tails == count, vertices.owner[tails], NOBODY)
+
+    def failed(self, border: IndexArray) -> Mask:
+        """The owners that must fail to cut these edges of the terrain."""
+        flags = np.zeros(self._owners + 1, bool)
+        flags[self._owner[border]] = True
+        return flags[:NOBODY]
+
+
+def _split(vertices: Vertices) -> Graph:
+    """A group is charged in full at each of its vertices, so that a region costs no more."""
+    (tails, heads, _), count = vertices.graph.edges(), vertices.graph.node_count
+    every, uncut = np.arange(count, dtype=np.int32), vertices.limit + 1
+    entries, exits = np.r_[every, tails, heads], np.r_[every, heads, tails] + np.int32(count)
+    mass = np.r_[np.zeros(count), vertices.graph.mass]
+    graph = from_edges(entries, exits, np.ones(len(entries), np.int64), mass)
+    tail = np.repeat(np.arange(2 * count), np.diff(graph.start))
+    weight = np.where(tail < count, 0, uncut)
+    weight[np.asarray(graph.head) - tail == count] = np.append(vertices.costs, uncut)[
+        vertices.owner
+    ]
+    return Graph(graph.start, graph.head, weight, mass)
