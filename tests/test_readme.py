@@ -16,13 +16,17 @@ def test_the_python_examples_run(capsys):
 
 def test_the_command_prints_what_is_shown(capsys, monkeypatch, tmp_path):
     text = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
-    examples = re.findall(r"^\$ critedge (.*?)\n(.*?)^\.\.\.$", text, re.DOTALL | re.MULTILINE)
+    pattern = r"^\$ critedge ([^\n]*)\n\.\.\.\n(.*?)^\.\.\.$"
+    examples = re.findall(pattern, text, re.DOTALL | re.MULTILINE)
     monkeypatch.chdir(tmp_path)
     Path("ky4.inp").write_bytes((files("wntr") / "library/networks/ky4.inp").read_bytes())
-    assert len(examples) == 2
+    assert len(examples) == 3
     for command, shown in examples:
         assert main(command.split()) == 0
         assert shown in capsys.readouterr().out
+    (flags,) = re.findall(r"`(--budget [^`]*)` writes this page", text)
+    assert main(["ky4.inp", *flags.split()]) == 0
+    assert "Simulated in EPANET" in Path("ky4.html").read_text(encoding="utf-8")
 
 
 def test_the_first_command_proves_its_answer(capsys):
