@@ -34,6 +34,7 @@ Record = tuple[int, int, float, bytes]
 SINK = cython.declare(Weight, np.iinfo(np.int64).max)
 # A promising region is grown anew from its middle, until this many tries in a row gain nothing.
 TRIES = cython.declare(Index, 2)
+LATE_SHARE, GROWTH = cython.declare(cython.double, 0.75), cython.declare(cython.double, 1.5)
 BALL_STEPS = cython.declare(Count, 8)
 
 
@@ -54,6 +55,7 @@ class Grower:
     whole: cython.double  # the mass that the region is cut from
     source: Indices
     source_size: Index
+    widened: Index  # its size when it was last widened
     source_mass: cython.double
     weight: Weight
     damage: cython.double  # the most of any region around the present centre
@@ -163,13 +165,13 @@ class Grower:
     @cython.exceptval(-1)
     def grow(self, core: Index) -> cython.int:
         """Pin the ball's nodes in turn, the first `core` together. Then take it all back."""
-        self.source_size = self.border_size = self.weight = 0
+        self.source_size = self.border_size = self.weight = self.widened = 0
         self.source_mass = self.damage = 0
         empty: Count = self.flow.checkpoint()
         index: Index
         if self.pin_core(core):
             index = 0
-            while self.widen():
+            while not self.is_due() or self.widen():
                 while self.has_node(index) and self.flow.side[self.ball.nodes[index]]:
                     index += 1
                 if not self.has_node(index) or not self.pin(self.ball.nodes[index]):
@@ -180,6 +182,14 @@ class Grower:
         self.flow.rewind(empty)
         self.ball.clear()
         return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_due(self) -> cython.bint:
+        """Widening costs more than a pin, so far from the limit it waits for real growth."""
+        is_late: cython.bint = self.weight >= LATE_SHARE * self.limit
+        return is_late or self.source_size >= GROWTH * self.widened or self.is_past_half(0)
 
     @cython.cfunc
     @cython.nogil
@@ -246,6 +256,7 @@ class Grower:
                 self.flow.forget_tree()
                 self.record()
             self.take_tree()
+        self.widened = self.source_size
         self.record()
         return not self.is_past_half(0)
 
@@ -318,7 +329,8 @@ class Grower:
         for index in range(self.source_size):
             self.inside.is_barred[self.source[index]] = False
         for index in range(self.border_size):
-            self.inside.add(self.flow.head[self.flow.twin[self.border[index]]], 0)
+            if self.inside.is_barred[self.flow.head[self.border[index]]]:
+                self.inside.add(self.flow.head[self.flow.twin[self.border[index]]], 0)
         while self.inside.advance() != NONE:
             pass
         for index in range(self.source_size):  # any that the border does not lead to

@@ -1,5 +1,6 @@
-"""Sets of failed owners, and the best of two of them region by region."""
+"""Sets of failed owners, and how to make one of several."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -48,3 +49,13 @@ def splice(vertices: Vertices, kept: Failure, other: Failure) -> Failure:
         return kept
     spliced = Failure.of(vertices, np.where(switch[home], other.failed, kept.failed))
     return min(kept, spliced, key=lambda failure: failure.rank)
+
+
+def packed(vertices: Vertices, pieces: Iterable[tuple[Mask, float]]) -> Failure:
+    """Add each piece in turn that fits, unless the others have done half of its damage already."""
+    kept = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
+    for failed, damage in pieces:
+        if kept.cost < kept.cost + vertices.costs[failed & ~kept.failed].sum() <= vertices.limit:
+            more = Failure.of(vertices, kept.failed | failed)
+            kept = more if 2 * (kept.value - more.value) >= damage else kept
+    return kept

@@ -3,6 +3,8 @@
 Each vertex becomes an entry and an exit, and only the arc from the one to the other can be cut.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from critedge.core.flows.regions import Terrain
@@ -26,6 +28,11 @@ class Halves:
         flags = np.zeros(self._owners + 1, bool)
         flags[self._owner[border]] = True
         return flags[:NOBODY]
+
+    def pieces(self) -> Iterator[tuple[Mask, float]]:
+        """What must fail around each region of the pool, and its damage."""
+        regions = self.pool.regions
+        return ((self.failed(regions.border(at)), each) for at, each in enumerate(regions.damage))
 
 
 def _split(vertices: Vertices) -> Graph:

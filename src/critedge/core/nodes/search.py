@@ -15,7 +15,7 @@ import numpy as np
 from critedge.core.flows.regions import Regions
 from critedge.core.model.problem import Problem
 from critedge.core.nodes.annealing import NodeAnnealer
-from critedge.core.nodes.answers import Failure, splice
+from critedge.core.nodes.answers import Failure, packed, splice
 from critedge.core.nodes.as_edges import AsEdges
 from critedge.core.nodes.halves import Halves
 from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, elements_bought
@@ -28,7 +28,7 @@ from critedge.core.runtime.tasks import Tasks
 from critedge.core.search.chance import log_uniform
 from critedge.core.search.contract import Engine
 from critedge.core.search.loop import Strategy, pass_steps, steps_by_size
-from critedge.core.structures.arrays import Mask
+from critedge.core.structures.arrays import IndexArray, Mask
 
 # A search of edges at the least effort takes about this many passes over the graph.
 _CUT_PASSES = 150
@@ -74,10 +74,12 @@ class _Search(Strategy[_Estimates | Regions]):
         self.best = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
         self.intact, self.known, self.power = self.best.value, _Estimates(), _FIRST_POWER
         self.hints: list[Failure] = []
+        self.pieces: list[tuple[Mask, float]] = []
         self.is_small = elements_bought(vertices) <= TUNING.small_budget
         self.suspects = np.zeros(len(vertices.costs), bool)
         # A few failures do their worst around one region, which single moves seldom reach.
-        self.halves = Halves(vertices) if self.is_small and vertices.limit else None
+        has_regions = self.is_small and self.graph.node_count <= TUNING.most_halved
+        self.halves = Halves(vertices) if has_regions and vertices.limit else None
         self.confirmations, self.record_at_start = 0, math.inf
         everything = Failure.of(vertices, ~self.best.failed)
         self.least = everything.value
@@ -88,6 +90,7 @@ class _Search(Strategy[_Estimates | Regions]):
     def absorb(self, hints: list[Failure]) -> None:
         self.best, self.hints = reduce(partial(splice, self.vertices), hints, self.champion), hints
         self.champion = self.best
+        self.pieces = [(each.failed, self.intact - each.value) for each in hints]
 
     def is_settled(self) -> bool:
         """Once nothing could do more, or once fresh starts keep arriving at the best answer."""
@@ -104,15 +107,16 @@ class _Search(Strategy[_Estimates | Regions]):
             partial(self._explore, self.known, spent, each) for each in randoms
         ]
         if self.halves:
-            random = self.run.random(round_number, TUNING.explorers + 2)
-            tasks.append(self.halves.pool.seeker(round_number - 1, random))
+            first = TUNING.seekers * (round_number - 1)
+            for number in range(first, first + TUNING.seekers):
+                tasks.append(self.halves.pool.seeker(number, self.run.random(0, 1 + number)))
         return tasks
 
     def _explore(
         self, known: _Estimates, spent: int, random: np.random.Generator, counter: StepCounter
     ) -> _Estimates:
         vertices, draw, share = self.vertices, random.random(), known.cut_share
-        if is_cold := not known.pool or draw < TUNING.cut_chances[self.is_small]:
+        if is_cold := not known.pool or draw < TUNING.cut_chance:
             start = self._from_edges(share, random, counter)
             room = vertices.limit / max(start.cost, vertices.limit / 2)
             share *= min(room, room**_SHRINKING_POWER)
@@ -227,14 +231,30 @@ class _Search(Strategy[_Estimates | Regions]):
             self.counter.steps - self.begun_at
         )
         regime = replace(TUNING.many_parts, held_chance=1.0)
-        for start in promising, None:
+        starts = [promising.failed[kept], *self._packings(overlay, kept, random)]
+        for start in *starts, None:
             settings = AnnealSettings.draw(random, regime, self.known.multiplier, steps)
-            for each in _anneal(overlay, (start or self.best).failed[kept], settings, self.counter)[
-                0
-            ]:
+            begun = self.best.failed[kept] if start is None else start
+            for each in _anneal(overlay, begun, settings, self.counter)[0]:
                 failed = np.zeros(len(union), bool)
                 failed[kept] = each.failed
                 self.best = splice(self.vertices, self.best, Failure.of(self.vertices, failed))
+
+    def _packings(
+        self, overlay: Vertices, kept: IndexArray, random: np.random.Generator
+    ) -> Iterator[Mask]:
+        """Regions and hints that fill the budget. An anneal is slow to swap one for two."""
+        every = itertools.chain(self.halves.pieces(), self.pieces) if self.halves else ()
+        if not (pieces := [(failed[kept], damage) for failed, damage in every]):
+            return
+        costs, damages = np.transpose(
+            [(overlay.costs[each].sum(), worth) for each, worth in pieces]
+        )
+        for power in random.random(TUNING.packings):
+            worth = damages / np.maximum(costs, 1) ** power * random.uniform(1, 1.5, len(pieces))
+            order = np.argsort(-worth, kind="stable").tolist()
+            self.counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // TUNING.packings)
+            yield packed(overlay, map(pieces.__getitem__, order)).failed
 
 
 def _worst_pairs(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:

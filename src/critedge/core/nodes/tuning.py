@@ -46,6 +46,11 @@ class NodeTuning:
     #: overlay, and so do the worst pairs, as far as these steps find them.
     small_budget: int = 20
     pair_steps: float = 1e8
+    #: Each of its rounds has this many searches for regions, and packs them in this many ways.
+    seekers: int = 4
+    packings: int = 6
+    #: With more vertices than this, one round of those would take more steps than a whole search.
+    most_halved: int = 100_000
     explorers: int = 2
     #: Between these numbers of parts, one regime gives way to the other.
     part_counts: Range = (6, 25)
@@ -54,9 +59,8 @@ class NodeTuning:
     stiffness: Range = (4, 30)
     #: The shortest anneals, in passes over the borders or over an overlay.
     passes: float = 100
-    #: The chances that an anneal starts from a cut of edges, at a large budget and at a small one,
-    #: and from the hubs.
-    cut_chances: Range = (0.25, 0.7)
+    #: The chances that an anneal starts from a cut of edges, and from the hubs.
+    cut_chance: float = 0.25
     hub_chance: float = 0.04
     #: A node that fails parts about this share of its edges.
     first_cut_share: float = 0.35

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from critedge.core.search.chance import Range, log_uniform
+from critedge.core.search.loop import REGION_STEPS
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Tuning:
     #: With fewer, what matters is to meet the right borders, and to choose well among them.
     dividing: Regime = Regime(_EXPLORING, ((100, 1e6), (1000, 3e7)), 2, 0.3)
     #: A budget of a few edges buys a neck, which any one pass over a large graph may miss.
-    necking: Regime = Regime(_EXPLORING, ((100, 1e6), (3000, 3e7), (30_000, 2.5e8)), 2, 0.3)
+    necking: Regime = Regime(_EXPLORING, REGION_STEPS, 2, 0.3)
     #: A small world has no natural borders. Its answers improve slowly, by long anneals of the
     #: finest levels of the best one.
     lingering: Regime = Regime(

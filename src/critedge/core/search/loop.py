@@ -33,6 +33,8 @@ STEPS = (
     (100_000, 2.5e8),
     (1_000_000, 2.7e9),
 )
+#: At least these, where the answer is a few regions, which any one pass may miss.
+REGION_STEPS = ((100, 1e6), (3000, 3e7), (30_000, 2.5e8))
 # Calling kernels from Python costs about this many steps, however small the graph.
 _CALL_STEPS = 9000
 

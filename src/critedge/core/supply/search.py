@@ -11,7 +11,7 @@ from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
-from critedge.core.search.loop import Strategy, pass_steps
+from critedge.core.search.loop import REGION_STEPS, Strategy, pass_steps, steps_by_size
 from critedge.core.search.stock import Stock
 from critedge.core.small_cuts.places import MOST_REGION_EDGES, small_cuts, weight_of
 from critedge.core.structures.arrays import Array, IndexArray
@@ -65,12 +65,17 @@ class _Search(Strategy[_Found]):
     def is_settled(self) -> bool:
         return self.problem.connectivity(self.best.labels) <= self.bound
 
+    def steps_per_effort(self) -> float:
+        extra = steps_by_size(self.graph.node_count, REGION_STEPS)
+        return super().steps_per_effort() + extra * (self.limit == self.stock.terrain.limit)
+
     def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Found]]:
         graph, best, random = self.graph, self.best, partial(self.run.random, round_number)
         return [
             partial(self._flow, best, random(0)),
             partial(self._flow, best, random(1)),
-            self.stock.pool.seeker(round_number - 1, random(2)),
+            self.stock.pool.seeker(2 * round_number, random(2)),
+            self.stock.pool.seeker(2 * round_number + 1, random(5)),
             partial(self._v_cycle, graph, best, best, _SWEEPS, random(3)),
         ]
 
