@@ -223,7 +223,8 @@ class _Search(Strategy[_Estimates | Regions]):
         if self.is_small:
             union = self.suspects = union | self.suspects * (self.suspects.sum() < _MOST_SUSPECTS)
         if self.halves:
-            union = union | self.halves.failed(self.halves.pool.regions.edges)
+            regions = self.halves.failed(self.halves.pool.regions.edges)
+            union = np.any([union, regions, *(failed for failed, _ in self.pieces)], axis=0)
         if not union.any():
             return
         overlay, kept = self.vertices.among(union)
@@ -231,18 +232,25 @@ class _Search(Strategy[_Estimates | Regions]):
             self.counter.steps - self.begun_at
         )
         regime = replace(TUNING.many_parts, held_chance=1.0)
-        starts = [promising.failed[kept], *self._packings(overlay, kept, random)]
+
+        def consider(flags: Mask) -> None:
+            failed = np.zeros(len(union), bool)
+            failed[kept] = flags
+            self.best = splice(self.vertices, self.best, Failure.of(self.vertices, failed))
+
+        starts = [promising.failed[kept]]
+        if packings := sorted(self._packings(overlay, kept, random), key=lambda each: each.rank):
+            consider(packings[0].failed)
+            starts += (each.failed for each in packings[1 : TUNING.explorers + 1])
         for start in *starts, None:
             settings = AnnealSettings.draw(random, regime, self.known.multiplier, steps)
             begun = self.best.failed[kept] if start is None else start
             for each in _anneal(overlay, begun, settings, self.counter)[0]:
-                failed = np.zeros(len(union), bool)
-                failed[kept] = each.failed
-                self.best = splice(self.vertices, self.best, Failure.of(self.vertices, failed))
+                consider(each.failed)
 
     def _packings(
         self, overlay: Vertices, kept: IndexArray, random: np.random.Generator
-    ) -> Iterator[Mask]:
+    ) -> Iterator[Failure]:
         """Regions and hints that fill the budget. An anneal is slow to swap one for two."""
         every = itertools.chain(self.halves.pieces(), self.pieces) if self.halves else ()
         if not (pieces := [(failed[kept], damage) for failed, damage in every]):
@@ -254,7 +262,7 @@ class _Search(Strategy[_Estimates | Regions]):
             worth = damages / np.maximum(costs, 1) ** power * random.uniform(1, 1.5, len(pieces))
             order = np.argsort(-worth, kind="stable").tolist()
             self.counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // TUNING.packings)
-            yield packed(overlay, map(pieces.__getitem__, order)).failed
+            yield packed(overlay, map(pieces.__getitem__, order))
 
 
 def _worst_pairs(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:

@@ -62,7 +62,7 @@ class _Search(Strategy[_Found]):
         self.tracker = MultiplierTracker(self.multiplier, self.limit, self.intact)
         self.hints = [Partition.of(graph, problem.partition_after(h)) for h in problem.hints]
         self.has_combined, self.confirmations, self.searches = False, 0, 0
-        self.redrawn = self.best.rank
+        self.redrawn, self.gained_at = self.best.rank, 0
         self.squared_mass = float(np.sum(graph.mass)) ** 2
         self.buys_regions = self.limit <= weight_of(MOST_REGION_EDGES, graph)
         # A budget of a few edges buys few good cuts, which coarsening can miss.
@@ -107,14 +107,17 @@ class _Search(Strategy[_Found]):
         if self.hints:
             self._combine(self.hints, [], 1)
             self.hints = []
+        self.gained_at = self.counter.steps
         super().improve()
 
     def is_settled(self) -> bool:
-        """Once a bound is met, or once fresh cycles keep arriving at the best answer."""
+        """Once a bound is met, nothing is gained for long, or fresh cycles keep agreeing."""
         is_whole = self.graph is self.whole
         if is_whole and self.best.pairs * self.problem.reduction.scale**2 <= self.floor:
             return self.problem.connectivity(self.best.labels) <= self.floor
-        return self.confirmations >= 1 + self.run.effort
+        patience = self.regime.patience * self.allowance()
+        is_stale = self.counter.steps - self.gained_at > patience
+        return is_stale or self.confirmations >= 1 + self.run.effort
 
     def steps_per_effort(self) -> float:
         graph, count = self.graph, self.whole.node_count
@@ -165,7 +168,9 @@ class _Search(Strategy[_Found]):
         self._combine(others, tried, round_number)
         ends = (each.found[0] for each in cold)
         agreeing = sum(end.pairs == before and end.cut <= self.limit for end in ends)
-        self.confirmations = self.confirmations + agreeing if self.best.pairs == before else 0
+        self.confirmations += agreeing
+        if self.best.pairs < before:
+            self.confirmations, self.gained_at = 0, self.counter.steps
         answers = self.baselines() if self.graph is self.whole else []
         if ahead := [answer for answer in answers if answer.rank < self.best.rank]:
             self._combine(ahead, [], round_number)

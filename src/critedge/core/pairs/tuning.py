@@ -36,6 +36,8 @@ class Regime:
     exploring: CycleRanges
     #: An effort of 1 buys at least these steps, by node count.
     least_steps: tuple[Range, ...] = ((1, 1),)
+    #: The search ends once it has gained nothing for this share of its steps.
+    patience: float = 0.6
     #: How many times as long cycles on the overlay go on.
     combining: float = 1
     #: The chance that one of those starts from a rival of the best partition.
@@ -51,13 +53,13 @@ class Tuning:
     many_parts: float = 12
     shattering: Regime = Regime(_EXPLORING)
     #: With fewer, what matters is to meet the right borders, and to choose well among them.
-    dividing: Regime = Regime(_EXPLORING, ((100, 1e6), (1000, 3e7)), 2, 0.3)
+    dividing: Regime = Regime(_EXPLORING, ((100, 1e6), (1000, 3e7)), math.inf, 2, 0.3)
     #: A budget of a few edges buys a neck, which any one pass over a large graph may miss.
-    necking: Regime = Regime(_EXPLORING, REGION_STEPS, 2, 0.3)
+    necking: Regime = Regime(_EXPLORING, REGION_STEPS, 0.5, 2, 0.3)
     #: A small world has no natural borders. Its answers improve slowly, by long anneals of the
     #: finest levels of the best one.
     lingering: Regime = Regime(
-        CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5), ((100, 3e6), (1000, 6e7))
+        CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5), ((100, 3e6), (1000, 1e8)), 0.25
     )
 
     #: Graphs of this many nodes are folded first, if that leaves at most this share of them.

@@ -29,8 +29,8 @@ STEPS = (
     (100, 5e6),
     (250, 1.5e7),
     (2000, 2.5e7),
-    (30_000, 9e7),
-    (100_000, 2.5e8),
+    (30_000, 8e7),
+    (100_000, 2.3e8),
     (1_000_000, 2.7e9),
 )
 #: At least these, where the answer is a few regions, which any one pass may miss.
@@ -81,6 +81,9 @@ class Strategy(ABC, Generic[Found]):
     def steps_per_effort(self) -> float:
         return max(steps_by_size(self.graph.node_count, STEPS), ROUND_PASSES * self.graph.size)
 
+    def allowance(self) -> float:
+        return (self.run.effort + _STARTING_EFFORT) * self.steps_per_effort()
+
     def improve(self) -> None:
         run, counter, first = self.run, self.counter, self.counter.steps
         under_way = [] if self.is_settled() else self._start()
@@ -88,7 +91,7 @@ class Strategy(ABC, Generic[Found]):
         while under_way:
             # The next round explores while this one is combined, so no thread has to wait.
             before, number = counter.steps, self.rounds
-            allowed = (run.effort + _STARTING_EFFORT) * self.steps_per_effort()
+            allowed = self.allowance()
             has_steps = before + round_steps < first + allowed
             more = has_steps and not run.expired() and not self.is_settled()
             following = self._start() if more else []
