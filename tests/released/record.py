@@ -32,6 +32,8 @@ COMMANDS = [
     "--budget 1 --rank",
     "--budget 1 --sources A",
     "--budget 1 --sources A --fail nodes",
+    "--budget 1 --sources A --capacity weight",
+    "--budget 1 --spend 1 --harden weight",
 ]
 MAP_COMMANDS = ["--budget 1 --sources A --node-weight load", "--budget 1 --list 1"]
 
@@ -54,6 +56,10 @@ def results():
         found[name, "supply"] = module.critical_cut(graph, 1, sources=[0])
         found[name, "groups"] = module.critical_cut(graph, 1, groups={"duct": [(1, 2), (3, 4)]})
         found[name, "nodes"] = module.nodes_to_protect(graph, 1, 1, sources=[0])
+        found[name, "outage"] = module.assess(graph, nodes=[2], sources=[0])
+        found[name, "plan"] = module.reinforce(graph, 1, 1, build=[(0, 5)])
+    nx.set_edge_attributes(limited := nx.cycle_graph(4), 2, "capacity")
+    found["nx", "limits"] = critedge.nx.assess(limited, [(0, 1)], sources=[0], capacity="capacity")
     return found
 
 

@@ -38,7 +38,7 @@ def _money(text: str) -> float:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="critedge",
-        description="Find the links whose joint failure disconnects the most pairs of nodes.",
+        description="Find the links whose joint failure does the most damage, and what to build.",
         allow_abbrev=False,
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="a network file, gzipped or not")

@@ -78,9 +78,12 @@ class Terrain:
     """A graph, and the most that a border may weigh. Threads can search it at the same time."""
 
     def __init__(self, graph: Graph, limit: int, *, by_supply: bool) -> None:
-        self.limit = limit
-        self.graph, self.by_supply, self.mass = graph, by_supply, np.asarray(graph.mass)
+        self.graph, self.limit, self.by_supply = graph, limit, by_supply
+        self.mass: RealArray = np.asarray(graph.mass)
         self.tails, self.heads, self.weights = graph.edges()
+        if by_supply:  # where supply is short already, it is a surplus that is worth cutting off
+            is_short = np.bincount(self._components, self.mass) > 0
+            self.mass = np.where(is_short[self._components], -self.mass, self.mass)
 
     @cached_property
     def _arcs(self) -> tuple[IndexArray, IndexArray]:

@@ -10,7 +10,6 @@ from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.tuning import TUNING
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import pass_steps
-from critedge.core.structures.arrays import IndexArray
 
 
 def redraw_borders(
@@ -20,16 +19,12 @@ def redraw_borders(
     multiplier: float,
     random: np.random.Generator,
     counter: StepCounter,
-) -> tuple[Partition, IndexArray]:
-    """Redraw some borders, the heavier ones more likely. The result may exceed `limit`.
-
-    The edges of the next best borders come with it.
-    """
+) -> Partition:
+    """Redraw some borders, the heavier ones more likely. The result may exceed `limit`."""
     graph, labels = terrain.graph, partition.labels.copy()
     tails, heads, weights = graph.contract(labels).edges()
     end = counter.steps + pass_steps(graph, TUNING.flow_passes)
     grower, edges = terrain.grower(random, counter), terrain.edges_between(labels)
-    tried = [edges[:0]]
     for at in np.argsort(random.exponential(size=len(weights)) / weights, kind="stable"):
         if counter.spend(pass_steps(graph, 2)) or counter.steps >= end:
             break
@@ -38,13 +33,11 @@ def redraw_borders(
             continue
         weight = int(terrain.weights[edges[divide.is_on]].sum())
         room = limit - int(terrain.weights[edges[~divide.is_on]].sum())
-        most = min(max(room, int(TUNING.stretch * weight)), max(limit, weight))
-        found = divide.regions(grower, most, random)
+        found = divide.regions(grower, max(room, weight), random)
         if not len(found.cost):
             continue
         worth, fits = multiplier * found.damage - found.cost, found.cost <= room
         best = int(np.where(fits, found.damage, -1).argmax() if fits.any() else worth.argmax())
         divide.move_to(best)
         edges = np.concatenate([edges[~divide.is_on], found.border(best)])
-        tried += map(found.border, np.argsort(-worth, kind="stable")[: TUNING.alternatives])
-    return Partition.of(graph, labels), np.concatenate(tried)
+    return Partition.of(graph, labels)

@@ -30,11 +30,8 @@ class MultiplierTracker:
         # At a small budget no multiplier gives a cut of that size: it gives nothing or far more.
         # A cycle held to the budget needs a multiplier at which the best cut so far pays.
         damage = self._intact - best.pairs
-        paying = TUNING.held_markup * self._limit / damage if damage > 0 else 4 * self._multiplier
-        chance = np.interp(
-            self._intact / (best.pairs or 1), TUNING.part_counts, TUNING.held_chances
-        )
-        return Multipliers(self._multiplier, max(self._multiplier, paying), float(chance))
+        paying = self._limit / damage if damage > 0 else 4 * self._multiplier
+        return Multipliers(self._multiplier, max(self._multiplier, paying))
 
     def observe(self, settings: CycleSettings, found: Partition) -> None:
         if settings.stiffness:
@@ -50,8 +47,6 @@ class Exploration:
     settings: CycleSettings
     #: Where the cycle ended, and then what else it led to. Empty if time ran out.
     found: list[Partition]
-    #: The edges of other borders that were tried.
-    tried: IndexArray
 
 
 def explore(
@@ -63,13 +58,11 @@ def explore(
     counter: StepCounter,
 ) -> Exploration:
     """Run one cycle on the whole graph. With its `terrain`, flows then redraw the borders."""
-    found, tried = v_cycle(graph, limit, best, best, settings, counter), np.empty(0, np.int32)
+    found = v_cycle(graph, limit, best, best, settings, counter)
     if found and terrain:
         random = np.random.default_rng(settings.seed)
-        found[0], tried = redraw_borders(
-            terrain, found[0], limit, settings.multiplier, random, counter
-        )
-    return Exploration(settings, found, tried)
+        found[0] = redraw_borders(terrain, found[0], limit, settings.multiplier, random, counter)
+    return Exploration(settings, found)
 
 
 def combine(

@@ -105,7 +105,7 @@ class _Search(Strategy[_Found]):
 
     def improve(self) -> None:
         if self.hints:
-            self._combine(self.hints, [], 1)
+            self._combine(self.hints, 1)
             self.hints = []
         self.gained_at = self.counter.steps
         super().improve()
@@ -161,11 +161,10 @@ class _Search(Strategy[_Found]):
         others = [each for exploration in explorations for each in exploration.found]
         if regions := [each for each in found if isinstance(each, Regions)]:
             others += self._add_regions(regions)
-        tried, before = [each.tried for each in explorations], self.best.pairs
+        before = self.best.pairs
         if self._redraws() and self.best.rank < self.redrawn:
-            partition, edges = self._redraw_best(round_number)
-            others, tried = [*others, partition], [*tried, edges]
-        self._combine(others, tried, round_number)
+            others.append(self._redraw_best(round_number))
+        self._combine(others, round_number)
         ends = (each.found[0] for each in cold)
         agreeing = sum(end.pairs == before and end.cut <= self.limit for end in ends)
         self.confirmations += agreeing
@@ -173,9 +172,9 @@ class _Search(Strategy[_Found]):
             self.confirmations, self.gained_at = 0, self.counter.steps
         answers = self.baselines() if self.graph is self.whole else []
         if ahead := [answer for answer in answers if answer.rank < self.best.rank]:
-            self._combine(ahead, [], round_number)
+            self._combine(ahead, round_number)
 
-    def _redraw_best(self, round_number: int) -> tuple[Partition, IndexArray]:
+    def _redraw_best(self, round_number: int) -> Partition:
         """Its borders are pieced together from others, so each new best is straightened once."""
         self.redrawn, multiplier = self.best.rank, self.tracker.multipliers(self.best).free
         random = self.run.random(round_number, 2)
@@ -186,11 +185,11 @@ class _Search(Strategy[_Found]):
     def _add_regions(self, regions: Sequence[Regions]) -> list[Partition]:
         return [Partition.of(self.graph, parts) for parts in self.stock.add_regions(regions)]
 
-    def _combine(self, others: Sequence[Partition], tried: list[IndexArray], number: int) -> None:
+    def _combine(self, others: Sequence[Partition], number: int) -> None:
         graph, met = self.graph, [self.best, *others]
         contraction = reduce(graph.overlay, (each.labels for each in met))
         if self.uses_flows:
-            contraction = self.stock.overlay(contraction, tried)
+            contraction = self.stock.overlay(contraction)
         random = self.run.random(number, 1)
         self.best = combine(
             graph,

@@ -23,8 +23,6 @@ class CycleRanges:
     inflation: float
     #: The chance to start from the best partition so far.
     warm_chance: float
-    #: The share of the multiplier that coarsening then heeds.
-    warm_merge_penalty: float
     #: Coarse levels are cheap and decide the most, so their work shrinks by only this power.
     level_exponent: float = 0.83
 
@@ -44,7 +42,7 @@ class Regime:
     rival_chance: float = 0
 
 
-_EXPLORING = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45, 0.7)
+_EXPLORING = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45)
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class Tuning:
     #: A small world has no natural borders. Its answers improve slowly, by long anneals of the
     #: finest levels of the best one.
     lingering: Regime = Regime(
-        CycleRanges(40.0, (0.33, 0.47), 0.5, 0.85, 0.7, 1.5), ((100, 3e6), (1000, 1e8)), 0.25
+        CycleRanges(20.0, (0.33, 0.47), 0.5, 0.7, 1.1), ((100, 3e6), (1000, 1e8)), 0.25
     )
 
     #: Graphs of this many nodes are folded first, if that leaves at most this share of them.
@@ -77,7 +75,7 @@ class Tuning:
     explorers: int = 3
     #: Then cycles on their overlay choose among the borders, for this many passes over the whole
     #: graph, or this many over the overlay if that is less.
-    combining: CycleRanges = CycleRanges(8.0, (0.12, 0.42), 0.0, 0.7, 0.5)
+    combining: CycleRanges = CycleRanges(8.0, (0.12, 0.42), 0.0, 0.7)
     combining_passes: float = 30
     overlay_passes: float = 1000
     #: Each round, all of these lengths grow by this share, up to a factor.
@@ -88,26 +86,21 @@ class Tuning:
     heat_per_doubling: float = 1.15
     most_heat: float = 0.6
 
-    #: With few parts the budget dictates the answer's shape, so a cycle is likely held to it. With
-    #: many, the multiplier does as well, and yields alternatives that can be spliced.
-    part_counts: Range = (10, 40)
-    held_chances: Range = (0.75, 0.6)
+    #: The chance that a cycle is held to the budget, and how firmly. The others follow the
+    #: multiplier, and yield alternatives that can be spliced.
+    held_chance: float = 0.7
     stiffness: Range = (0.9, 9.0)
-    #: A held cycle's multiplier is this much above that at which the best cut so far pays.
-    held_markup: float = 1.25
-    multiplier_spread: float = 0.15
     #: On networks of every kind tried, the cut grows about as this power of the multiplier.
     elasticity: float = 0.4
 
     #: Coarsening ends at a level that keeps more than this share of the nodes.
     stalled: float = 0.85
+    #: The share of the multiplier that it heeds within the parts of a warm start.
+    warm_merge_penalty: float = 0.6
 
     #: The chance that flows redraw the borders of a cycle, and the passes that they take.
     flow_chance: float = 0.4
     flow_passes: int = 40
-    #: A border is tried at up to this many times its weight, and so many of its places are kept.
-    stretch: float = 1.25
-    alternatives: int = 6
     #: Regions are sought twice in a round while the worst does this share of the best's damage.
     rivalling_share: float = 0.5
 
@@ -125,7 +118,6 @@ class Multipliers:
 
     free: float
     held: float
-    held_chance: float
 
 
 @dataclass(frozen=True)
@@ -152,15 +144,14 @@ class CycleSettings:
         may_be_warm: bool = True,
     ) -> "CycleSettings":
         warm = may_be_warm and random.random() < ranges.warm_chance
-        held = random.random() < multipliers.held_chance
-        markup = math.exp(TUNING.multiplier_spread * random.normal())
+        held = random.random() < TUNING.held_chance
         # Early rounds stay short, so that a small effort still completes several.
         doublings = int(random.geometric(1 - TUNING.doubling_chance)) - 1
         doublings = min(doublings, int(1.5 * math.log2(round_number)))
         hotter = TUNING.heat_per_doubling**doublings
         return cls(
-            multiplier=markup * (multipliers.held if held else multipliers.free),
-            merge_penalty=ranges.warm_merge_penalty if warm else 1.0,
+            multiplier=multipliers.held if held else multipliers.free,
+            merge_penalty=TUNING.warm_merge_penalty if warm else 1.0,
             heat=log_uniform(random, *(min(h * hotter, TUNING.most_heat) for h in ranges.heat)),
             sweeps=ranges.sweeps * growth_in(round_number) * 2**doublings,
             stiffness=log_uniform(random, *TUNING.stiffness) if held else 0.0,

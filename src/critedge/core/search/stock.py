@@ -23,10 +23,10 @@ class Stock:
         """The parts that the worst of all leaves, if it is new."""
         return [self.terrain.parts_without(border) for border in self.pool.add(found)]
 
-    def overlay(self, labels: IndexArray, tried: Sequence[IndexArray] = ()) -> IndexArray:
-        """Add a partition's borders, and more edges. Returns the pieces that the stock leaves."""
+    def overlay(self, labels: IndexArray) -> IndexArray:
+        """Add a partition's borders, and return the pieces that the stock leaves."""
         fresh = self.terrain.edges_between(labels)
-        edges = np.concatenate([fresh, *tried, self._recent])
+        edges = np.concatenate([fresh, self._recent])
         firsts = np.sort(np.unique(edges, return_index=True)[1])
         self._recent = edges[firsts[: max(_ROOM, len(fresh))]]
         return self.terrain.parts_without(np.concatenate([self._recent, self.pool.regions.edges]))

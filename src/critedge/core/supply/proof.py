@@ -33,7 +33,7 @@ def prove_supply(problem: Problem, run: Run, bound: int) -> Answer:
             f"the network is too large for method='exact': it reduces to {graph.arc_count // 2:,} "
             f"edges, and the limit is {_MOST_EDGES:,}. Use method='auto' with certify=True"
         )
-    labels = search_supply(problem, run.portion(_SEARCH_SHARE))
+    labels = search_supply(problem, run.portion(_SEARCH_SHARE))[0]
     reached = problem.connectivity(labels)
     bound = flow_bound(problem, run.portion(_BOUND_SHARE), bound, reached)
     if graph.arc_count and (bound < reached or not problem.fits(problem.edges_between(labels))):
