@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import critedge
+from critedge.core.flows.pool import Pool
 from critedge.core.flows.regions import Divide, Regions, Terrain
 from critedge.core.runtime.run import Run
 from critedge.core.search.loop import Strategy
-from critedge.core.search.pool import Pool
 from critedge.core.structures.graph import from_edges
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from critedge.core.flows.pool import Pool
 from critedge.core.flows.regions import Terrain
 from critedge.core.nodes.vertices import NOBODY, Vertices
-from critedge.core.search.pool import Pool
 from critedge.core.structures.arrays import IndexArray, Mask
 from critedge.core.structures.graph import Graph, from_edges
 

@@ -7,6 +7,7 @@ from functools import cached_property, partial, reduce
 import numpy as np
 
 from critedge.core.flows.regions import Regions, Terrain
+from critedge.core.flows.stock import Stock
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.baselines import baselines
 from critedge.core.pairs.borders import redraw_borders
@@ -19,7 +20,6 @@ from critedge.core.pairs.vcycle import agglomerate
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import ROUND_PASSES, STEPS, Strategy, steps_by_size
-from critedge.core.search.stock import Stock
 from critedge.core.small_cuts.places import FEW_EDGES, MOST_REGION_EDGES, small_cuts, weight_of
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
@@ -62,7 +62,7 @@ class _Search(Strategy[_Found]):
         self.tracker = MultiplierTracker(self.multiplier, self.limit, self.intact)
         self.hints = [Partition.of(graph, problem.partition_after(h)) for h in problem.hints]
         self.has_combined, self.confirmations, self.searches = False, 0, 0
-        self.redrawn, self.gained_at = self.best.rank, 0
+        self.redrawn, self.gained_at, self.is_idle = self.best.rank, 0, False
         self.squared_mass = float(np.sum(graph.mass)) ** 2
         self.buys_regions = self.limit <= weight_of(MOST_REGION_EDGES, graph)
         # A budget of a few edges buys few good cuts, which coarsening can miss.
@@ -112,12 +112,16 @@ class _Search(Strategy[_Found]):
 
     def is_settled(self) -> bool:
         """Once a bound is met, nothing is gained for long, or fresh cycles keep agreeing."""
-        is_whole = self.graph is self.whole
-        if is_whole and self.best.pairs * self.problem.reduction.scale**2 <= self.floor:
-            return self.problem.connectivity(self.best.labels) <= self.floor
+        if self.is_idle and self._is_proven():  # until then, it may do the same for less
+            return True
         patience = self.regime.patience * self.allowance()
         is_stale = self.counter.steps - self.gained_at > patience
         return is_stale or self.confirmations >= 1 + self.run.effort
+
+    def _is_proven(self) -> bool:
+        is_near = self.best.pairs <= self.floor / self.problem.reduction.scale**2
+        is_whole = self.graph is self.whole
+        return is_near and is_whole and self.problem.connectivity(self.best.labels) <= self.floor
 
     def steps_per_effort(self) -> float:
         graph, count = self.graph, self.whole.node_count
@@ -161,10 +165,11 @@ class _Search(Strategy[_Found]):
         others = [each for exploration in explorations for each in exploration.found]
         if regions := [each for each in found if isinstance(each, Regions)]:
             others += self._add_regions(regions)
-        before = self.best.pairs
+        rank, before = self.best.rank, self.best.pairs
         if self._redraws() and self.best.rank < self.redrawn:
             others.append(self._redraw_best(round_number))
         self._combine(others, round_number)
+        self.is_idle = self.best.rank == rank
         ends = (each.found[0] for each in cold)
         agreeing = sum(end.pairs == before and end.cut <= self.limit for end in ends)
         self.confirmations += agreeing

@@ -9,8 +9,8 @@ from critedge.core.flows.inseparable import join_inseparable
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
+from critedge.core.small_cuts.cut_spots import CutSpots
 from critedge.core.small_cuts.ranking import MOST_EDGES, LoadedCuts, Ranking, edges_bought
-from critedge.core.small_cuts.regions import CutSpots
 from critedge.core.structures.graph import connect
 
 # Joining may take this many passes over the graph, and repeats while it shrinks it by this much.

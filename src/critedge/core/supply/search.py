@@ -6,13 +6,13 @@ from functools import partial, reduce
 import numpy as np
 
 from critedge.core.flows.regions import Regions, Terrain
+from critedge.core.flows.stock import Stock
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
 from critedge.core.search.loop import REGION_STEPS, Strategy, pass_steps, steps_by_size
-from critedge.core.search.stock import Stock
 from critedge.core.small_cuts.places import MOST_REGION_EDGES, small_cuts, weight_of
 from critedge.core.structures.arrays import Array, IndexArray
 from critedge.core.structures.graph import Graph

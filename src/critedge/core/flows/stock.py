@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from critedge.core.flows.pool import Pool
 from critedge.core.flows.regions import Regions, Terrain
-from critedge.core.search.pool import Pool
 from critedge.core.structures.arrays import IndexArray
 
 # More edges than this would leave an overlay too large to be searched well.

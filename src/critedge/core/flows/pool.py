@@ -20,6 +20,8 @@ COPIES, SPARES = 1.5, 3
 PROMISE = 0.6
 # One search for regions takes this many passes over the graph.
 PASSES = 40
+# Its calls from Python cost about this many steps, however small the graph.
+CALL_STEPS = 150_000
 
 
 class Pool:
@@ -45,6 +47,7 @@ class Pool:
     def _seek(
         self, number: int, random: np.random.Generator, promising: float, counter: StepCounter
     ) -> Regions:
+        counter.spend(CALL_STEPS)
         steps = PASSES * self.terrain.graph.size
         return self._best_of(self.terrain.scatter(number, random, steps, counter, promising))
 
