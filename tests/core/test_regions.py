@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import critedge
+from critedge.core.flows.divide import Divide
 from critedge.core.flows.pool import Pool
-from critedge.core.flows.regions import Divide, Regions, Terrain
+from critedge.core.flows.regions import Regions, Terrain
 from critedge.core.runtime.run import Run
 from critedge.core.search.loop import Strategy
 from critedge.core.structures.graph import from_edges

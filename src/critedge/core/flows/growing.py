@@ -34,17 +34,22 @@ Record = tuple[int, int, float, bytes]
 SINK = cython.declare(Weight, np.iinfo(np.int64).max)
 # A promising region is grown anew from its middle, until this many tries in a row gain nothing.
 TRIES = cython.declare(Index, 2)
+# A region is widened after each pin from this share of the limit on, and before that whenever it
+# has grown by this factor.
 LATE_SHARE, GROWTH = cython.declare(cython.double, 0.75), cython.declare(cython.double, 1.5)
+# What passing a node of a ball costs.
 BALL_STEPS = cython.declare(Count, 8)
 
 
 @cython.final
 @cython.cclass
 class Grower:
+    """Grows one source after another in a flow, and leaves that empty again after each."""
+
     flow: Flow
     descent: Descent
     mass: Reals
-    widths: Weights
+    widths: Weights  # falling to 1: thin arcs come last, since a path through one carries little
     by_supply: cython.bint
     random_state: Bits
     ball: Ball
@@ -66,9 +71,8 @@ class Grower:
     def __init__(
         self, flow: Flow, mass: RealArray, widths: WeightArray, by_supply: bool, seed: int
     ) -> None:
-        self.widths = widths
         self.flow, self.mass, self.by_supply, self.random_state = flow, mass, by_supply, seed
-        self.descent = Descent(flow)
+        self.descent, self.widths = Descent(flow), widths
         self.ball = Ball(flow.start, flow.head, np.ones(flow.node_count, bool), seed + 1)
         self.source = np.empty(flow.node_count, np.int32)
         self.border = np.empty(flow.head.shape[0] + 1, np.int32)

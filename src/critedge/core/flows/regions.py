@@ -1,7 +1,7 @@
 """Regions with light borders, from flows at many places and sizes.
 
-Every engine draws its candidates from here. A graph may weigh the two arcs of an edge differently:
-a border then weighs what its outward arcs do.
+The searches for pairs, supply and nodes all draw on them. A graph may weigh the two arcs of an edge
+differently: a border then weighs what its outward arcs do.
 """
 
 from collections.abc import Sequence
@@ -25,8 +25,8 @@ from critedge.core.structures.arrays import (
 )
 from critedge.core.structures.graph import Graph, connect
 
-# Far sinks hold a share of the nodes between these, and so does each anchor of a border.
-_SINK_SHARES, _ANCHORED_SHARES = (0.02, 0.4), (0.1, 0.7)
+# Far sinks hold a share of the nodes between these.
+_SINK_SHARES = (0.02, 0.4)
 # A ring holds at least this many nodes for each edge bought, and at most this share of the graph.
 _LEAST_REACH, _MOST_REACH = 6, 0.25
 # The multiples of this lie more evenly between whole numbers than any random draws.
@@ -37,6 +37,7 @@ _SUPPLY_SINK_CHANCE = 0.8
 _HALVINGS = 5
 # In a small world, more than this share of the nodes is at one distance from the rim.
 _WIDEST_LAYER = 1 / 6
+# No search has the steps for more centres than this.
 _MOST_CENTRES, _SETUP_PASSES = 4000, 3
 
 
@@ -94,7 +95,7 @@ class Terrain:
         """Without the extremes that stand for a one-way arc, or for one that cannot be cut."""
         weights = np.asarray(self.graph.weight)
         usual = weights[(weights > 0) & (weights <= self.limit)]
-        return usual if len(usual) else np.array([self.limit])
+        return usual if len(usual) else np.array([max(self.limit, 1)])
 
     @cached_property
     def _widths(self) -> WeightArray:
@@ -178,42 +179,6 @@ class Terrain:
         sinks = indices_of(is_sink)
         order, depths = nearest_first(graph.start, graph.head, sinks, np.zeros(count, bool))
         return order, depths, np.arange(len(order)) < max(len(sinks), share * len(order))
-
-
-class Divide:
-    """The border between two parts, and the places to which it could move."""
-
-    def __init__(
-        self, terrain: Terrain, labels: IndexArray, edges: IndexArray, parts: tuple[int, int]
-    ) -> None:
-        """`edges` are those between all the parts of `labels`."""
-        self.terrain, self.labels, self.parts = terrain, labels, parts
-        ends = np.stack([terrain.tails[edges], terrain.heads[edges]], 1)
-        #: Which of the edges are on this border.
-        self.is_on = ((labels[ends] == parts[0]) | (labels[ends] == parts[1])).all(axis=1)
-        self._ends = ends[self.is_on].ravel()
-
-    def regions(self, grower: Grower, limit: int, random: np.random.Generator) -> Regions:
-        """What the lighter part could be, if the nodes farthest from the border keep their side."""
-        graph, mass = self.terrain.graph, self.terrain.mass
-        sides = [
-            nearest_first(graph.start, graph.head, self._ends, self.labels != part)
-            for part in self.parts
-        ]
-        (near, inward), (far, outward) = sorted(sides, key=lambda side: mass.take(side[0]).sum())
-        anchored = random.uniform(*_ANCHORED_SHARES)
-        core, sinks = (1 + int(anchored * (len(side) - 1)) for side in (near, far))
-        nodes = np.concatenate([near, far])
-        depths = np.concatenate([inward + 1, -outward]) + outward[-1]
-        grower.aim(nodes, depths, np.arange(len(nodes)) >= len(nodes) - sinks)
-        self._grown, self._records = grower.around(near[-core:], limit, mass.take(nodes).sum())
-        self._near, self._sides = near, self.labels[[near[0], far[0]]]
-        return self.terrain.gather(self._records)
-
-    def move_to(self, index: int) -> None:
-        """Change the labels, so that the lighter part is that one of the regions."""
-        self.labels[self._near] = self._sides[1]
-        self.labels[self._grown[: self._records[index][0]]] = self._sides[0]
 
 
 def _drawn(chances: RealArray, random: np.random.Generator) -> IndexArray:

@@ -3,13 +3,17 @@
 Each vertex becomes an entry and an exit, and only the arc from the one to the other can be cut.
 """
 
-from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 from critedge.core.flows.pool import Pool
 from critedge.core.flows.regions import Terrain
+from critedge.core.nodes.answers import Failure, packed
+from critedge.core.nodes.tuning import TUNING
 from critedge.core.nodes.vertices import NOBODY, Vertices
+from critedge.core.runtime.steps import StepCounter
+from critedge.core.search.loop import pass_steps
 from critedge.core.structures.arrays import IndexArray, Mask
 from critedge.core.structures.graph import Graph, from_edges
 
@@ -22,6 +26,8 @@ class Halves:
         terrain = Terrain(_split(vertices), vertices.limit, by_supply=vertices.by_supply)
         self.pool, tails, heads = Pool(terrain), terrain.tails, terrain.heads
         self._owner = np.where(heads - tails == count, vertices.owner[tails], NOBODY)
+        #: Other failures to pack with the regions, and their damage.
+        self.hints: list[tuple[Mask, float]] = []
 
     def failed(self, border: IndexArray) -> Mask:
         """The owners that must fail to cut these edges of the terrain."""
@@ -29,10 +35,30 @@ class Halves:
         flags[self._owner[border]] = True
         return flags[:NOBODY]
 
-    def pieces(self) -> Iterator[tuple[Mask, float]]:
-        """What must fail around each region of the pool, and its damage."""
+    def suspects(self) -> Mask:
+        """The owners that are part of any region's border, or of a hint."""
+        regions = self.failed(self.pool.regions.edges)
+        return np.logical_or.reduce([regions, *(failed for failed, _ in self.hints)])
+
+    def packings(
+        self, overlay: Vertices, kept: IndexArray, random: np.random.Generator, counter: StepCounter
+    ) -> list[Failure]:
+        """Ways to fill the budget, best first. An anneal is slow to swap one region for two.
+
+        They are failures of an `overlay` that has `kept` all the suspects.
+        """
         regions = self.pool.regions
-        return ((self.failed(regions.border(at)), each) for at, each in enumerate(regions.damage))
+        own = ((self.failed(regions.border(at)), each) for at, each in enumerate(regions.damage))
+        if not (pieces := [(failed[kept], each) for failed, each in chain(own, self.hints)]):
+            return []
+        costs, damages = np.transpose([(overlay.costs[mask].sum(), each) for mask, each in pieces])
+        found = []
+        for power in random.random(TUNING.packings):  # from the worst first to the best value first
+            worth = damages / np.maximum(costs, 1) ** power * random.uniform(1, 1.5, len(pieces))
+            order = np.argsort(-worth, kind="stable").tolist()
+            counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // TUNING.packings)
+            found.append(packed(overlay, map(pieces.__getitem__, order)))
+        return sorted(found, key=lambda each: each.rank)
 
 
 def _split(vertices: Vertices) -> Graph:

@@ -15,7 +15,7 @@ import numpy as np
 from critedge.core.flows.regions import Regions
 from critedge.core.model.problem import Problem
 from critedge.core.nodes.annealing import NodeAnnealer
-from critedge.core.nodes.answers import Failure, packed, splice
+from critedge.core.nodes.answers import Failure, splice
 from critedge.core.nodes.as_edges import AsEdges
 from critedge.core.nodes.halves import Halves
 from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, elements_bought
@@ -28,7 +28,7 @@ from critedge.core.runtime.tasks import Tasks
 from critedge.core.search.chance import log_uniform
 from critedge.core.search.contract import Engine
 from critedge.core.search.loop import Strategy, pass_steps, steps_by_size
-from critedge.core.structures.arrays import IndexArray, Mask
+from critedge.core.structures.arrays import Mask
 
 # A search of edges at the least effort takes about this many passes over the graph.
 _CUT_PASSES = 150
@@ -74,7 +74,6 @@ class _Search(Strategy[_Estimates | Regions]):
         self.best = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
         self.intact, self.known, self.power = self.best.value, _Estimates(), _FIRST_POWER
         self.hints: list[Failure] = []
-        self.pieces: list[tuple[Mask, float]] = []
         self.is_small = elements_bought(vertices) <= TUNING.small_budget
         self.suspects = np.zeros(len(vertices.costs), bool)
         # A few failures do their worst around one region, which single moves seldom reach.
@@ -90,7 +89,8 @@ class _Search(Strategy[_Estimates | Regions]):
     def absorb(self, hints: list[Failure]) -> None:
         self.best, self.hints = reduce(partial(splice, self.vertices), hints, self.champion), hints
         self.champion = self.best
-        self.pieces = [(each.failed, self.intact - each.value) for each in hints]
+        if self.halves:
+            self.halves.hints = [(each.failed, self.intact - each.value) for each in hints]
 
     def is_settled(self) -> bool:
         """Once nothing could do more, or once fresh starts keep arriving at the best answer."""
@@ -223,8 +223,7 @@ class _Search(Strategy[_Estimates | Regions]):
         if self.is_small:
             union = self.suspects = union | self.suspects * (self.suspects.sum() < _MOST_SUSPECTS)
         if self.halves:
-            regions = self.halves.failed(self.halves.pool.regions.edges)
-            union = np.any([union, regions, *(failed for failed, _ in self.pieces)], axis=0)
+            union = union | self.halves.suspects()
         if not union.any():
             return
         overlay, kept = self.vertices.among(union)
@@ -239,7 +238,7 @@ class _Search(Strategy[_Estimates | Regions]):
             self.best = splice(self.vertices, self.best, Failure.of(self.vertices, failed))
 
         starts = [promising.failed[kept]]
-        if packings := sorted(self._packings(overlay, kept, random), key=lambda each: each.rank):
+        if self.halves and (packings := self.halves.packings(overlay, kept, random, self.counter)):
             consider(packings[0].failed)
             starts += (each.failed for each in packings[1 : TUNING.explorers + 1])
         for start in *starts, None:
@@ -247,22 +246,6 @@ class _Search(Strategy[_Estimates | Regions]):
             begun = self.best.failed[kept] if start is None else start
             for each in _anneal(overlay, begun, settings, self.counter)[0]:
                 consider(each.failed)
-
-    def _packings(
-        self, overlay: Vertices, kept: IndexArray, random: np.random.Generator
-    ) -> Iterator[Failure]:
-        """Regions and hints that fill the budget. An anneal is slow to swap one for two."""
-        every = itertools.chain(self.halves.pieces(), self.pieces) if self.halves else ()
-        if not (pieces := [(failed[kept], damage) for failed, damage in every]):
-            return
-        costs, damages = np.transpose(
-            [(overlay.costs[each].sum(), worth) for each, worth in pieces]
-        )
-        for power in random.random(TUNING.packings):
-            worth = damages / np.maximum(costs, 1) ** power * random.uniform(1, 1.5, len(pieces))
-            order = np.argsort(-worth, kind="stable").tolist()
-            self.counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // TUNING.packings)
-            yield packed(overlay, map(pieces.__getitem__, order))
 
 
 def _worst_pairs(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:

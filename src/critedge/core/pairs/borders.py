@@ -5,7 +5,8 @@ Annealing straightens a long border very slowly, while a max-flow does it at onc
 
 import numpy as np
 
-from critedge.core.flows.regions import Divide, Terrain
+from critedge.core.flows.divide import Divide
+from critedge.core.flows.regions import Terrain
 from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.tuning import TUNING
 from critedge.core.runtime.steps import StepCounter
