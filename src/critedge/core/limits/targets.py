@@ -3,9 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
+from critedge.core.flows.ball import nearest_first
 from critedge.core.flows.flow import Flow
 from critedge.core.flows.preflow import settle, unsent
 from critedge.core.flows.wiring import Wiring
@@ -156,8 +155,8 @@ class Targets:
         wiring, count = self.wiring, self.node_count
         # One that shuts nothing has no row, and any place will do for it.
         places = wiring.tail[self.arcs.take(self.owners.searchsorted(removed), mode="clip")]
-        matrix = csr_array((np.ones(len(wiring.head)), wiring.head, wiring.start), (count, count))
-        order = breadth_first_order(matrix, random.choice(places), return_predecessors=False)
+        centre = np.array([random.choice(places)], np.int32)
+        order = nearest_first(wiring.start, wiring.head, centre, np.zeros(count, bool))[0]
         rank = np.full(count, count)
         rank[order] = np.arange(len(order))
         return removed[np.argsort(rank[places], kind="stable")]

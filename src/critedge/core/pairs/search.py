@@ -56,6 +56,8 @@ class _Search(Strategy[_Found]):
         super().__init__(graph := problem.reduction.graph, run)
         self.problem, self.limit, self.whole = problem, problem.limit, graph
         self._baselines = run.tasks.start(partial(baselines, problem, run))
+        if run.tasks.threads == 1:  # now, while the search holds no memory
+            self.baselines()
         seed = int(run.random().integers(2**62))
         self.best, self.multiplier = agglomerate(graph, self.limit, seed, self.counter)
         self.intact, self.floor = Partition.uncut(graph).pairs, floor

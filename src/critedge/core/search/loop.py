@@ -31,7 +31,7 @@ STEPS = (
     (2000, 2.5e7),
     (30_000, 8e7),
     (100_000, 2.3e8),
-    (1_000_000, 2.7e9),
+    (1_000_000, 2.2e9),
 )
 #: At least these, where the answer is a few regions, which any one pass may miss.
 REGION_STEPS = ((100, 1e6), (3000, 3e7), (30_000, 2.5e8))
