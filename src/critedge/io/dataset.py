@@ -90,7 +90,9 @@ class Dataset:
         offered, host = self.offered(), self.host("demand", "supply")
         capacities = self.link_numbers("capacity")[0] if "capacity" in offered else None
         upstream = self.upstream("upstream") if "upstream" in offered else None
-        return replace(host, capacities=capacities, upstream=upstream)
+        is_there = "dependent_supply" in self.document.node_columns
+        dependent = self.node_numbers("dependent_supply") if is_there else None
+        return replace(host, capacities=capacities, upstream=upstream, dependent_supply=dependent)
 
     def offered(self) -> dict[str, str]:
         """The options that the file answers by itself, each with its column.

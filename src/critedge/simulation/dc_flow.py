@@ -8,6 +8,7 @@ from scipy import sparse
 
 from critedge.core.errors import require
 from critedge.core.model.host import Host
+from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import Array, RealArray
 from critedge.io.models.physics import Reactances
 from critedge.simulation.simulator import Simulator, State
@@ -25,8 +26,8 @@ class DcFlow(Simulator):
     description = "in a DC power flow, with the least load shed"
     precision = 1e-7
 
-    def __init__(self, host: Host[Any], physics: Reactances) -> None:
-        self._library = require("highspy", "power")
+    def __init__(self, host: Host[Any], physics: Reactances, run: Run) -> None:
+        self._library, self._run = require("highspy", "power"), run
         self._links, self._buses = len(host.tails), len(host.nodes)
         self.work = _STEPS * self._links * max(1, self._links / 1000)
         self._is_tied = np.array([value is not None for value in physics.values], bool)
@@ -78,13 +79,17 @@ class DcFlow(Simulator):
             for row in rows:
                 highs.changeRowBounds(row, 0, 0)
 
+    def explain_shortage(self, intact: State) -> str:
+        return "check the generators' limits and the branches' ratings"
+
     def _solved(self) -> State | None:
         """A warm start that goes astray is given up for a cold one."""
         for _ in "warm", "cold":
             self._highs.run()
             if self._highs.getModelStatus() == self._library.HighsModelStatus.kOptimal:
-                flows = np.abs(self._highs.getSolution().col_value[: self._links])
-                return State(-self._highs.getObjectiveValue(), flows)
+                values = np.array(self._highs.getSolution().col_value)
+                loads = slice(self._links, self._links + self._buses)
+                return State(self._bounds[1, loads], values[loads], abs(values[: self._links]))
             self._highs.clearSolver()
         return None
 

@@ -82,6 +82,9 @@ class Epanet(Simulator):
                 self._change("option", (self._code(name),), value, undo)
             return self._solved()
 
+    def explain_shortage(self, intact: State) -> str:
+        return "the pressure is too low, so check the required pressure"
+
     def _call(self, function: str, *arguments: Any) -> Any:
         return getattr(self._library, function)(self._project, *arguments)
 
@@ -167,7 +170,7 @@ class Epanet(Simulator):
         """The means over time."""
         native, handle, library = self._native, self._handle, self._library
         now, step = ctypes.c_long(), ctypes.c_long(1)
-        served, flows = 0.0, np.zeros(self._links)
+        (demand, served), flows = np.zeros((2, self._nodes)), np.zeros(self._links)
         native.EN_initH(handle, library.INITFLOW)
         while step.value:
             self._run.expired()  # which ends a call that was interrupted
@@ -185,9 +188,10 @@ class Epanet(Simulator):
                 if self._seconds
                 else 1
             )
-            served += share * given.clip(0, np.maximum(wanted, 0)).sum()
+            demand += share * np.maximum(wanted, 0)
+            served += share * given.clip(0, np.maximum(wanted, 0))
             flows += share * carried
-        return State(served, flows)
+        return State(demand, served, flows)
 
     def _is_balanced(self, demand: float) -> bool:
         """Where next to nothing flows, an error that is relative to the flows says nothing."""

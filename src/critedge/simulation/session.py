@@ -51,7 +51,8 @@ def open_session(
     with ExitStack() as stack, open_solver(options) as solver:
         run, network = solver.run, admitted(host, options)
         simulators = [_simulator(dataset, pressures, run, stack) for _ in range(run.tasks.threads)]
-        yield Session(host, network, Trials(network.with_node_elements(), simulators, run), solver)
+        trials = Trials(network.with_node_elements(), simulators, run, host.unit)
+        yield Session(host, network, trials, solver)
 
 
 def _simulator(dataset: Dataset, pressures: Pressures, run: Run, stack: ExitStack) -> Simulator:
@@ -59,7 +60,7 @@ def _simulator(dataset: Dataset, pressures: Pressures, run: Run, stack: ExitStac
     if isinstance(physics, Hydraulics):
         return Epanet(physics, dataset.options.hours, pressures, run, stack)
     assert not isinstance(physics, NoPhysics)
-    return DcFlow(dataset.model_host(), physics)
+    return DcFlow(dataset.model_host(), physics, run)
 
 
 class Session:

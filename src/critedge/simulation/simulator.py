@@ -8,9 +8,15 @@ from critedge.core.structures.arrays import RealArray
 
 
 class State(NamedTuple):
-    served: float
+    """The outcome of one run. Over several hours, amounts are means."""
+
+    #: What each node asks for, and what it gets.
+    demand: RealArray
+    served: RealArray
     #: What each link carries, either way.
     flows: RealArray
+    #: For water, each node's lowest pressure.
+    pressures: RealArray | None = None
 
 
 class Simulator(ABC):
@@ -26,6 +32,10 @@ class Simulator(ABC):
     @abstractmethod
     def run(self, links: Sequence[int], nodes: Sequence[int]) -> State | None:
         """None if it does not converge. The `links` include those of the failed `nodes`."""
+
+    @abstractmethod
+    def explain_shortage(self, intact: State) -> str:
+        """Why demand goes unserved although nothing has failed, and what the user can do."""
 
     def forget(self) -> None:  # noqa: B027
         """Make the next runs independent of those so far."""

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from critedge.core.errors import InputError
+from critedge._present.wording import format_amount, with_unit
+from critedge.core.errors import InputError, warn
 from critedge.core.model.network import Network
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray, RealArray
@@ -32,7 +33,9 @@ class Trial(NamedTuple):
 
 
 class Trials:
-    def __init__(self, network: Network, simulators: Sequence[Simulator], run: Run) -> None:
+    def __init__(
+        self, network: Network, simulators: Sequence[Simulator], run: Run, unit: str | None
+    ) -> None:
         """The network must have node elements. There is a simulator for each thread."""
         self.network, self.run, self.simulator = network, run, simulators[0]
         self._idle: SimpleQueue[Simulator] = SimpleQueue()
@@ -43,12 +46,19 @@ class Trials:
             raise InputError(
                 "its simulation does not converge even when nothing fails; mend the model"
             )
-        if not intact.served > 0:
+        if not intact.served.sum() > 0:
             raise InputError(
                 f"it serves no demand {self.simulator.description}; for water, try --hours"
             )
         #: What is served when nothing fails.
-        self.demand = intact.served
+        self.demand = float(intact.served.sum())
+        wanted = float(intact.demand.sum())
+        if wanted - self.demand > self.simulator.precision * wanted:
+            warn(
+                f"{format_amount(wanted - self.demand)} of {with_unit(wanted, unit)} of demand is "
+                "unserved in the simulation before anything fails, and does not count as damage; "
+                f"{self.simulator.explain_shortage(intact)}"
+            )
         self._intact = self._carried(intact.flows)
         self.known: dict[Removal, Trial] = {(): self._trial(0.0, intact.flows, None)}
 
@@ -75,7 +85,8 @@ class Trials:
                     network.nodes_among(removed),
                 )
                 if state := simulator.run(links.tolist(), nodes.tolist()):
-                    trials[removal] = self._trial(self.demand - state.served, state.flows, removed)
+                    lost = self.demand - state.served.sum()
+                    trials[removal] = self._trial(lost, state.flows, removed)
                 else:
                     trials[removal] = Trial(math.nan, self.known[()].leads, 0.0)
         finally:

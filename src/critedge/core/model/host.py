@@ -34,6 +34,8 @@ class Host(Generic[Edges]):
     node_weights: Sequence[Any] | Array | None = None
     #: Here a missing value is 0, and None in place of the sequence means that pairs count.
     supply: Sequence[Any] | Array | None = None
+    #: Supply that counts only while its node is joined to one that has `supply`.
+    dependent_supply: Sequence[Any] | Array | None = None
     node_costs: Sequence[Any] | Array | None = None
     #: A mapping from names to edges as the user names them, or each edge's names.
     groups: Any = None
