@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from critedge._present.attributes import is_blank
+from critedge._present.attributes import is_blank, plain_name
 from critedge._present.results import CriticalCut
 from critedge.core.errors import InputError
 from critedge.core.model.host import Host
 from critedge.core.model.network import Network
 from critedge.core.structures.arrays import IndexArray, indices_of
 
+#: The attribute of a link made of two opposite arcs that holds the second one's id.
+OPPOSITE_ID = "opposite_id"
+_NAME_ATTRIBUTES = ("name", "label")
 _MOST_SUGGESTED = 3
 
 
@@ -24,20 +27,51 @@ class Finder:
 
     @cached_property
     def by_id(self) -> dict[str, list[int]]:
+        return self._by_value(OPPOSITE_ID) | self._by_value("id")
+
+    @cached_property
+    def by_name(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for attribute in self._host.edge_data():
+            if plain_name(attribute) in _NAME_ATTRIBUTES:
+                found = self._by_value(attribute) | found
+        return found
+
+    def _by_value(self, attribute: str) -> dict[str, list[int]]:
         links = defaultdict(list)
-        for link, name in enumerate(self._host.edge_values("id", range(len(self._host.tails)))):
-            if not is_blank(name):
-                links[
-                    str(int(name) if isinstance(name, float) and name.is_integer() else name)
-                ].append(link)
+        for link, value in enumerate(
+            self._host.edge_values(attribute, range(len(self._host.tails)))
+        ):
+            if not is_blank(value):
+                links[_spelt(value)].append(link)
         return dict(links)
 
+    def knows(self, text: str) -> bool:
+        return text in self.by_id or text in self.by_name
+
+    def called(self, given: Any) -> list[int]:
+        """The links with this id, or else the one with this name; none if there is neither."""
+        if links := self.by_id.get(text := _spelt(given)):
+            return links
+        links = self.by_name.get(text, [])
+        # The pieces of a line that was split share an id, and count as one.
+        ids = list(dict.fromkeys(map(_spelt, self._host.edge_values("id", links))))
+        if len(ids) > 1:
+            raise InputError(
+                f"{len(ids):,} links have the name {text!r}; give the ids of those that are meant, "
+                f"such as {', '.join(map(repr, ids[:_MOST_SUGGESTED]))}"
+            )
+        if len(links) > 1 and ids == [_spelt(None)]:
+            raise InputError(f"{len(links):,} links have the name {text!r}; name one by its ends")
+        return links
+
     def links(self, given: Any, argument: str) -> IndexArray:
-        """Each is an edge as a result names it, or else an id."""
+        """Each is an edge as a result names it, or else an id or a name."""
         found: list[int] = []
         for each in _listed(given, argument):
-            if not (links := self._host.find_edge(each) or self.by_id.get(str(each))):
-                raise unknown(f"{argument} holds {each!r}, which is no link", each, self.by_id)
+            if not (links := self._host.find_edge(each) or self.called(each)):
+                known = [*self.by_id, *self.by_name]
+                raise unknown(f"{argument} holds {each!r}, which is no link", each, known)
             found += links
         return np.array(found, np.int32)
 
@@ -48,6 +82,11 @@ class Finder:
                     f"{argument} holds {each!r}, which is no node", each, map(str, self._host.nodes)
                 )
         return self._host.node_positions(given, argument)
+
+
+def _spelt(value: Any) -> str:
+    """A column with a gap in it turns whole numbers into floats."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 def _listed(given: Any, argument: str) -> list[Any]:

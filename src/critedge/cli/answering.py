@@ -72,7 +72,9 @@ class Answers:
         if args.rank:
             return [Ranks.of(plans.edge_criticality(host, args.budget, options=options))]
         if args.hazard:
-            hazards = read_hazards(host, args.hazard, args.hazard_layer)
+            hazards = read_hazards(
+                host, args.hazard, args.hazard_layer, args.hazard_event, options["protected"]
+            )
             return [Hazards((name, self._assessed(links)) for name, links in hazards)]
         if args.outage:
             return [self._assessed([])]
@@ -149,19 +151,19 @@ class Answers:
 def _read_outage(
     host: Host[Any], given: list[str], *, prefers_nodes: bool
 ) -> tuple[list[int], list[Any]]:
-    """Each is a link's id, its two ends as a--b, or a node. Models use one id for both kinds."""
+    """Each is a link's id, name or two ends as a--b, or a node. Models use one id for both."""
     finder, links, nodes = Finder(host), [], []
-    for name in split_names(given, lambda text: text in finder.by_id or host.find_node(text)):
+    for name in split_names(given, lambda text: finder.knows(text) or host.find_node(text)):
         node = name if host.find_node(name) else name.removeprefix(_NODE_PREFIX)
         if name in finder.by_id and not (prefers_nodes and host.find_node(name)):
             links += finder.by_id[name]
         elif host.find_node(node):
             nodes.append(node)
-        elif between := _between(host, name):
-            links += between
+        elif found := _between(host, name) or finder.called(name):
+            links += found
         else:
-            problem = f"--outage names {name!r}, which is no id, node or pair of ends a--b"
-            raise unknown(problem, name, [*finder.by_id, *map(str, host.nodes)])
+            problem = f"--outage names {name!r}, which is no id, name, node or pair of ends a--b"
+            raise unknown(problem, name, [*finder.by_id, *finder.by_name, *map(str, host.nodes)])
     return links, nodes
 
 

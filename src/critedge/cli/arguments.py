@@ -2,7 +2,9 @@
 
 import argparse
 import contextlib
+import sys
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import NoReturn
 
@@ -29,8 +31,17 @@ def _amount(text: str) -> float | str:
     return text
 
 
+def _price(text: str) -> float | str:
+    with contextlib.suppress(ArithmeticError):
+        if Decimal(text).is_finite() and Decimal(text).copy_abs() > sys.float_info.max:
+            raise argparse.ArgumentTypeError(
+                f"{Decimal(text):.3g} is too large a number; count money in a larger unit"
+            )
+    return _amount(text)
+
+
 def _money(text: str) -> float:
-    if not is_amount(amount := _amount(text)):
+    if not is_amount(amount := _price(text)):
         raise argparse.ArgumentTypeError(f"{text!r} is no sum of money; give a number, 0 or more")
     return float(amount) if isinstance(amount, str) else amount
 
@@ -54,11 +65,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--curve", type=_amount, nargs="*", metavar="C", help="damage against (default) budgets")
     add("--outage", nargs="+", action="extend", metavar="ID", help="what these links or nodes do")
     add("--hazard", type=Path, metavar="FILE", help="what each polygon of a map layer does")
+    add("--hazard-event", metavar="NAME", help="polygons that share this attribute strike together")
     add("--hazard-layer", metavar="NAME", help="its layer, where there are several")
 
     add = parser.add_argument_group("what to build: with --budget").add_argument
     add("--spend", type=_money, nargs="+", metavar="SUM", help="the best plan for each sum")
-    add("--harden", type=_amount, metavar="NAME", help="the attribute of prices, or one price")
+    add("--harden", type=_price, metavar="NAME", help="the attribute of prices, or one price")
     add("--build", type=Path, metavar="FILE", help="a table or map layer of links, with a price")
     add(
         "--build-within",
@@ -101,7 +113,7 @@ def _parser() -> argparse.ArgumentParser:
         nargs="+",
         action="extend",
         metavar="NAME",
-        help="links that cannot fail: a column of yes or no, or their ids",
+        help="links that cannot fail: a column of yes or no, or their ids or names",
     )
 
     add = parser.add_argument_group("solving").add_argument

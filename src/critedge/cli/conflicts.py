@@ -10,7 +10,7 @@ _COMPANIONS = {
     **dict.fromkeys(("harden", "build", "build_within"), ("spend",)),
     **dict.fromkeys(("min_pressure", "required_pressure"), ("simulate",)),
     "overlap": ("list",),
-    "hazard_layer": ("hazard",),
+    **dict.fromkeys(("hazard_layer", "hazard_event"), ("hazard",)),
     "simulate": ("budget", "loss", "outage", "hazard"),
     "source": ("target",),
     "target": ("source",),

@@ -2,25 +2,30 @@
 
 import argparse
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
 from critedge._present.attributes import is_blank, is_id_name
 from critedge._present.wording import count_of, in_a_list
+from critedge.core.errors import InputError, warn
 from critedge.core.model.failures import members_by_name
 from critedge.core.model.host import Host
 from critedge.io.dataset import Dataset, split_names
-from critedge.io.document import LIMITS
+from critedge.io.document import LIMITS, find_name
 from critedge.io.numerals import is_number
 from critedge.io.valves import read_segments
 
 _SAMPLE_ROWS = 1000
+# A column with such a name is another case of the demand, rather than a count of customers.
+_DEMAND_NAME = re.compile(r"demand|load|peak|flow|(?<![a-z])(mw|gpm|lps)(?![a-z])", re.IGNORECASE)
 
 
 def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], dict[str, Any], str]:
     """The graph, the options that name parts of it, and lines that say what is counted."""
     offered = {} if args.pairs else dataset.offered()
     demand = args.node_weight or offered.get("node_weight")
+    demand = demand and (find_name(dataset.document.node_columns, demand) or demand)
     supply = args.supply or (None if args.sources else offered.get("supply"))
     host = replace(
         dataset.host(demand, supply),
@@ -28,6 +33,8 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
         groups=dataset.groups(args.groups) if args.groups else None,
         **_limits(dataset, args, {} if args.no_limits else offered, demand),
     )
+    if supply and not (args.supply or args.sources):
+        _check_own_supply(host, supply, demand, offered.get("node_weight"))
     if args.valves:
         host = replace(host, groups=read_segments(host, args.valves, args.encoding))
     if args.harden is not None:
@@ -64,6 +71,25 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
     return host, options, "\n".join(lines)
 
 
+def _check_own_supply(host: Host[Any], supply: str, demand: str | None, own: str | None) -> None:
+    """The file's supply is in the unit of its `own` demand. Only 0 and unlimited fit any unit."""
+    amounts = {amount for amount in (() if host.supply is None else host.supply) if amount}
+    if not amounts:
+        raise InputError(
+            "no node has any supply; pass --pairs to count connected pairs, or name the nodes "
+            "that supply the rest with --sources"
+        )
+    if own in (None, demand) or amounts == {math.inf}:
+        return
+    if not _DEMAND_NAME.search(str(demand)):
+        raise InputError(
+            f"the supply is limited and in the unit of {own!r}, so it cannot be set against "
+            f"{demand!r}; to count what is cut off from some nodes, name them with --sources, or "
+            f"if the units are the same, pass --supply {supply}"
+        )
+    warn(f"{demand!r} is taken to be in the unit of {own!r}, as the supply is")
+
+
 def _priced(host: Host[Any], dataset: Dataset, given: float | str, *, of_nodes: bool) -> Host[Any]:
     """From one price for all, or the name of a column."""
     if of_nodes:
@@ -86,7 +112,17 @@ def _limits(
         forth, back = dataset.link_numbers(name)
         # A model's ratings are in the unit of its own demand, but 0 is 0 in any.
         if not args.capacity and demand != offered["node_weight"]:
+            if any(capacity not in (None, 0, math.inf) for capacity in forth):
+                warn(
+                    f"the links' capacities are left out, since {demand!r} may be in another unit; "
+                    f"if it is in theirs, pass --capacity {name}"
+                )
             forth = back = [0 if capacity == 0 else None for capacity in forth]
+        elif args.capacity and (blank := sum(None in two for two in zip(forth, back, strict=True))):
+            warn(
+                f"{name!r} is blank for {blank:,} of {count_of(len(forth), 'link')}, and a blank "
+                "is unlimited; to close a link, give it 0"
+            )
         limits |= {"capacities": forth, "back_capacities": None if back == forth else back}
     return limits
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from critedge._api.adapting import position_finder
+from critedge._api.identifying import OPPOSITE_ID, Finder
 from critedge._present.attributes import id_column, is_blank
 from critedge.core.errors import InputError
 from critedge.core.model.host import Host
@@ -133,8 +134,18 @@ class Dataset:
         return self.document.id_name or id_column(self.document.edge_columns)
 
     def _edge_values(self, name: str, links: Sequence[int]) -> list[Any]:
+        if name == OPPOSITE_ID and name not in self.document.edge_columns:
+            return [self.opposite_ids[link] for link in links]
         column = self.document.edge_columns.get((self.id_column or "") if name == "id" else name)
         return [None if column is None else column[self.kept[link]] for link in links]
+
+    @cached_property
+    def opposite_ids(self) -> list[Any]:
+        """For each link, the id of the arc that was joined to it, if that has one of its own."""
+        if (ids := self.document.edge_columns.get(self.id_column or "")) is None:
+            return [None] * len(self.kept)
+        links = zip(self.kept.tolist(), self.twins.tolist(), strict=True)
+        return [None if ids[one] == ids[twin] else ids[twin] for one, twin in links]
 
     @cached_property
     def _by_identifier(self) -> dict[Any, Any]:
@@ -176,24 +187,29 @@ class Dataset:
         return [[*_group_names(values[one]), *_group_names(values[twin])] for one, twin in links]
 
     def find_links(self, given: list[str]) -> list[int]:
-        """The links that a column of flags marks, or that have these ids, in either direction."""
+        """The links that a column of flags marks, or that have these ids or names."""
         columns = self.document.edge_columns
         if len(given) == 1 and (name := find_name(columns, given[0])):
-            flags = [parse_flag(value) for value in columns[name]]
-            if None in flags:
-                odd = columns[name][flags.index(None)]
-                raise InputError(f"the column {name!r} holds {odd!r}; use yes or no, or 1 or 0")
-        elif (name := self.id_column) is None:
+            return self._marked_links(name)
+        finder, links = Finder(self.host()), set()
+        if not (finder.by_id or finder.by_name):
             raise InputError(
                 f"{given[0]!r} is no column, and the links have no ids; name a column of yes or no "
                 f"from: {', '.join(map(repr, columns)) or 'none'}"
             )
-        else:
-            ids = [as_text(value) for value in columns[name]]
-            wanted = set(split_names(given, set(ids).__contains__))
-            if unknown := wanted - set(ids):
-                raise InputError(f"no link has the {name} {min(unknown)!r}, nor is that a column")
-            flags = [each in wanted for each in ids]
+        for each in split_names(given, finder.knows):
+            if not (found := finder.called(each)):
+                kind = self.id_column or "name"
+                raise InputError(f"no link has the {kind} {each!r}, nor is that a column")
+            links.update(found)
+        return sorted(links)
+
+    def _marked_links(self, name: str) -> list[int]:
+        """A mark on either of two joined arcs counts."""
+        values = self.document.edge_columns[name]
+        if None in (flags := [parse_flag(value) for value in values]):
+            odd = values[flags.index(None)]
+            raise InputError(f"the column {name!r} holds {odd!r}; use yes or no, or 1 or 0")
         marked = np.array(flags, bool)
         return np.flatnonzero(marked[self.kept] | marked[self.twins]).tolist()
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from critedge._api.identifying import OPPOSITE_ID
 from critedge._present.attributes import GEOMETRY, is_blank, is_id_name
 from critedge.core.errors import InputError, require, warn
 from critedge.io.arcs import SAME_WEIGHT
@@ -274,6 +275,7 @@ def _edge_columns(dataset: Dataset) -> dict[Any, Sequence[Any]]:
         columns["weight"] = dataset.weights
     if (name := dataset.id_column) in columns:
         columns.setdefault("id", columns[name])
+        columns.setdefault(OPPOSITE_ID, dataset.opposite_ids)
     if any(isinstance(shape, Mapping) for shape in columns.get(GEOMETRY, ())):
         build = require("shapely.geometry", "gis").shape
         columns[GEOMETRY] = [build(s) if isinstance(s, Mapping) else s for s in columns[GEOMETRY]]

@@ -1,5 +1,7 @@
 """Polygons of flood or fire, and the links that each touches."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,7 @@ from critedge.core.errors import InputError, require, warn
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import Array, indices_of
 from critedge.io.dataset import blaming
-from critedge.io.document import ReadOptions
+from critedge.io.document import ReadOptions, find_name
 from critedge.io.formats import binary_format
 from critedge.io.maps.features import Features
 from critedge.io.maps.geojson import parse_features
@@ -26,13 +28,25 @@ _OUTLINE_POINTS = 200
 _AREA_DIMENSIONS = 2
 
 
-def read_hazards(host: Host[Any], path: Path, layer: str | None) -> list[tuple[str, list[int]]]:
-    """Each polygon's name, and the links that it touches."""
+def read_hazards(
+    host: Host[Any],
+    path: Path,
+    layer: str | None = None,
+    event: str | None = None,
+    protected: Iterable[int] = (),
+) -> list[tuple[str, list[int]]]:
+    """Each hazard's name, and the links that it takes out.
+
+    A hazard is a polygon, or all of those that share a value of the attribute `event`. A link
+    stands if it is `protected` or of infinite weight.
+    """
     shapely = require("shapely", "gis")
     lines, crs = _courses(host)
     with blaming(path):
         if binary_format(path) == "gis":
             features = read_features(path, ReadOptions(layer=layer), "Polygon")
+        elif layer:
+            raise InputError("it has no layers to choose from; leave out --hazard-layer")
         else:
             features = parse_features(read_text(path, None)[0])
         rows, polygons = _polygons(features)
@@ -42,9 +56,14 @@ def read_hazards(host: Host[Any], path: Path, layer: str | None) -> list[tuple[s
             warn(
                 f"nothing in {path.name} lies near the network; are their coordinate systems right?"
             )
-    tree, names = shapely.STRtree(lines), _names(features)
-    touched = (sorted(tree.query(polygon, "intersects").tolist()) for polygon in polygons)
-    return [(names[row], links) for row, links in zip(rows, touched, strict=True)]
+        events = _events(features, rows, event) if event else _single_polygons(features, rows)
+    weights = () if host.weights is None else host.weights
+    standing = {*protected, *(link for link, weight in enumerate(weights) if weight == np.inf)}
+    tree = shapely.STRtree(lines)
+    touched = (set(tree.query(polygons[parts], "intersects")[1].tolist()) for _, parts in events)
+    return [
+        (name, sorted(links - standing)) for (name, _), links in zip(events, touched, strict=True)
+    ]
 
 
 def _courses(host: Host[Any]) -> tuple[Array, str | None]:
@@ -97,8 +116,28 @@ def _in_system(polygons: Array, features: Features, crs: str | None) -> Array:
     return moved
 
 
-def _names(features: Features) -> list[str]:
-    columns, count = features.columns, len(features.shapes)
-    name = next((name for name in columns if plain_name(name) == "name"), id_column(columns))
-    given = map(as_text, [None] * count if name is None else columns[name])
-    return [text or f"polygon {number}" for number, text in enumerate(given, 1)]
+def _single_polygons(features: Features, rows: list[int]) -> list[tuple[str, list[int]]]:
+    columns = features.columns
+    column = next((name for name in columns if plain_name(name) == "name"), id_column(columns))
+    given = [None] * len(features.shapes) if column is None else list(columns[column])
+    names = [as_text(given[row]) or f"polygon {row + 1}" for row in rows]
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        warn(
+            f"{count:,} polygons are called {name!r}, and each strikes alone; if they are one "
+            f"event, pass --hazard-event {column}"
+        )
+    return [(name, [at]) for at, name in enumerate(names)]
+
+
+def _events(features: Features, rows: list[int], wanted: str) -> list[tuple[str, list[int]]]:
+    """Each event's name, and where its polygons stand in `rows`."""
+    if (column := find_name(features.columns, wanted)) is None:
+        choices = ", ".join(map(repr, features.columns)) or "none"
+        raise InputError(f"no polygon has the attribute {wanted!r}; the choices are: {choices}")
+    values, events = list(features.columns[column]), defaultdict(list)
+    for at, row in enumerate(rows):
+        if not (name := as_text(values[row]).strip()):
+            raise InputError(f"polygon {row + 1} has no {column!r}; give it its event's name")
+        events[name].append(at)
+    return list(events.items())
