@@ -17,6 +17,8 @@ from critedge.core.structures.arrays import IndexArray, indices_of
 
 #: The attribute of a link made of two opposite arcs that holds the second one's id.
 OPPOSITE_ID = "opposite_id"
+#: The attribute of a loaded link that lists what it stands for in the graph that was loaded.
+ORIGINAL_EDGES = "original_edges"
 _NAME_ATTRIBUTES = ("name", "label")
 _MOST_SUGGESTED = 3
 

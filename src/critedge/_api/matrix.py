@@ -53,7 +53,20 @@ def read_matrix(matrix: Any) -> tuple[int, Array, Array, Array]:
             "for example with A.maximum(A.T), which counts a two-way link once, and give "
             "any directions as capacity"
         )
+    _warn_of_one_way_arcs(rows[order], columns[order], mirrored)
     return size, np.delete(low, mirrored), np.delete(high, mirrored), np.delete(values, mirrored)
+
+
+def _warn_of_one_way_arcs(rows: Array, columns: Array, mirrored: Array) -> None:
+    """An undirected graph has all of its edges both ways, or none. A mixture is a directed one."""
+    is_one_way = rows != columns
+    is_one_way[mirrored] = is_one_way[mirrored + 1] = False
+    if len(mirrored) and len(arcs := indices_of(is_one_way)):
+        warn(
+            f"the matrix has {len(arcs):,} of its {len(arcs) + len(mirrored):,} edges one way "
+            f"only, such as ({rows[arcs[0]]}, {columns[arcs[0]]}), and those directions are "
+            "ignored; make it symmetric with A.maximum(A.T), and give any directions as capacity"
+        )
 
 
 def read_capacities(

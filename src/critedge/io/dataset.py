@@ -21,8 +21,11 @@ from critedge.io.document import LIMITS, Document, ReadOptions, check_size, find
 from critedge.io.formats import read_document
 from critedge.io.node_table import add_node_table
 from critedge.io.numerals import Numerals, as_text, parse_flag
+from critedge.io.readers.cells import check_values
 
 _NAME_COLUMNS = ("label", "name")
+# OpenStreetMap may give the kind of structure, such as viaduct, in place of yes.
+_STRUCTURE_COLUMNS = ("bridge", "tunnel")
 
 
 def read_dataset(path: Path, options: ReadOptions) -> "Dataset":
@@ -183,6 +186,7 @@ class Dataset:
         """The names that a column gives each link, in either direction."""
         columns = self.document.edge_columns
         values = columns[_required_column(columns, wanted, "edge")]
+        check_values(values, "a group")
         links = zip(self.kept.tolist(), self.twins.tolist(), strict=True)
         return [[*_group_names(values[one]), *_group_names(values[twin])] for one, twin in links]
 
@@ -207,7 +211,11 @@ class Dataset:
     def _marked_links(self, name: str) -> list[int]:
         """A mark on either of two joined arcs counts."""
         values = self.document.edge_columns[name]
-        if None in (flags := [parse_flag(value) for value in values]):
+        flags = [parse_flag(value) for value in values]
+        if name.casefold() in _STRUCTURE_COLUMNS:
+            check_values(values, f"a value of {name!r}")
+            flags = [flag is not False for flag in flags]
+        if None in flags:
             odd = values[flags.index(None)]
             raise InputError(f"the column {name!r} holds {odd!r}; use yes or no, or 1 or 0")
         marked = np.array(flags, bool)

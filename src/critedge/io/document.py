@@ -72,6 +72,8 @@ class Document:
     id_name: str | None = None
     #: On a map, a number for each edge that is the same for those that take the same course.
     courses: Any = None
+    #: What each edge is called in the graph that was read, if the source was one.
+    originals: list[Any] | None = None
     #: What parts the fields of a table, which hints at how it writes numbers.
     delimiter: str | None = None
     #: How numbers are written in the columns that came from a table of nodes.

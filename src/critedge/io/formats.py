@@ -1,7 +1,6 @@
 """Which format a file is in: by its content, and then by its name."""
 
 import re
-import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -25,7 +24,7 @@ from critedge.io.readers.node_link import read_node_link
 from critedge.io.readers.pajek import read_pajek
 from critedge.io.readers.table import read_table
 from critedge.io.readers.tntp import read_tntp
-from critedge.io.text import read_text
+from critedge.io.text import ZIP_MAGIC, read_text, unzipped
 
 _TEXT_READERS: dict[str, Callable[[str, ReadOptions], Document]] = {
     "table": read_table,
@@ -51,6 +50,7 @@ _FILE_READERS: dict[str, Callable[[Path, ReadOptions], Document]] = {
 }
 FORMATS = (*_TEXT_READERS, *_FILE_READERS)
 
+_EMPTY_ZIP = b"PK\x05\x06"
 _MAGIC = {
     b"SQLite format 3": "gis",
     b"\0\0\x27\x0a\0\0": "gis",
@@ -177,8 +177,8 @@ def binary_format(path: Path) -> str | None:
         return "gis" if path.is_dir() and path.suffix.lower() == ".gdb" else None
     with path.open("rb") as file:
         start = file.read(_SIGNATURE_CHARACTERS)
-    if start.startswith(b"PK") and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
+    if start.startswith((ZIP_MAGIC, _EMPTY_ZIP)):
+        with unzipped(path) as archive:
             names = [name.lower() for name in archive.namelist()]
         if any(name.endswith((".shp", ".kml", ".gdbtable", ".gpkg")) for name in names):
             return "gis"

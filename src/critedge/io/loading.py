@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from critedge._api.identifying import OPPOSITE_ID
+from critedge._api.identifying import OPPOSITE_ID, ORIGINAL_EDGES
 from critedge._present.attributes import GEOMETRY, is_blank, is_id_name
 from critedge.core.errors import InputError, require, warn
 from critedge.io.arcs import SAME_WEIGHT
@@ -66,6 +66,7 @@ def load(
     unique. Nodes have ``x`` and ``y`` where those are known. The nodes of a water or power model
     have ``demand`` and ``supply``, and its links ``capacity`` and ``upstream`` where they have
     limits. :func:`options_for` names them all for a question.
+    From a graph, each edge has ``original_edges``: the one or two edges that it stands for there.
     :doc:`/files` says how each format is read.
 
     Parameters
@@ -87,7 +88,8 @@ def load(
     split : bool, default True
         Whether a line is split where another ends on it or shares a vertex with it.
     every_row : bool, default False
-        Read each row of a table as one link, whatever it says of circuits or of being in service.
+        Read each row of a table or a layer as one link, whatever it says of circuits or of being in
+        service, and keep OpenStreetMap's closed and blocked roads.
     layer : str, optional
         The layer of a GeoPackage, or the sheet of a workbook.
     format, header, encoding, decimal : optional
@@ -276,6 +278,11 @@ def _edge_columns(dataset: Dataset) -> dict[Any, Sequence[Any]]:
     if (name := dataset.id_column) in columns:
         columns.setdefault("id", columns[name])
         columns.setdefault(OPPOSITE_ID, dataset.opposite_ids)
+    if (originals := document.originals) is not None:
+        columns[ORIGINAL_EDGES] = [
+            [originals[edge] for edge in sorted({one, twin})]
+            for one, twin in zip(kept, twins, strict=True)
+        ]
     if any(isinstance(shape, Mapping) for shape in columns.get(GEOMETRY, ())):
         build = require("shapely.geometry", "gis").shape
         columns[GEOMETRY] = [build(s) if isinstance(s, Mapping) else s for s in columns[GEOMETRY]]

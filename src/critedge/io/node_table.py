@@ -9,6 +9,7 @@ from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals
+from critedge.io.readers.cells import check_values
 from critedge.io.readers.columns import unified_names
 from critedge.io.readers.excel import choose_sheet, read_sheets
 from critedge.io.readers.grid import Grid
@@ -17,7 +18,8 @@ from critedge.io.readers.rows import split_rows
 from critedge.io.text import read_text
 
 _KEY_NAMES = ("id", "nodeid", "node", "busid", "bus", "busi", "junction", "site", "name", "label")
-_CONTENT_NAMES = {"demand", "supply", "x", "lat", "latitude", "xcoord"}
+_AMOUNTS = ("demand", "supply")
+_CONTENT_NAMES = {*_AMOUNTS, "x", "lat", "latitude", "xcoord"}
 
 
 def read_headed(
@@ -38,16 +40,23 @@ def add_node_table(document: Document, names: list[str], path: Path, options: Re
     header, grid, notices = read_headed(path, options.encoding, _names_content)
     if not header or len(grid) == 0:
         raise InputError("it needs a header, such as id,demand,supply, and a row for each node")
+    check_values(header, "a heading")
     check_widths(grid, header)
     known = dict(zip(names, range(len(names)), strict=True)) | document.nodes
     plain = [plain_name(name) for name in header]
     keys = [plain.index(name) for name in _KEY_NAMES if name in plain] or [0]
     key = max(keys, key=lambda at: sum(text in known for text in grid.distinct(at)))
     grid = without_margins(grid, (key,), notices)
+    check_values(grid.distinct(key), "a node")
     spellings = unified_names([*known, *grid.column(key)], notices)
     known = dict(zip(spellings, known.values(), strict=False))
     positions = _positions(document, known, spellings[-len(grid) :], header[key], notices)
-    for at, name in enumerate(header):
+    columns = {name: at for at, name in enumerate(header)}
+    if document.has_supply:  # a column Demand replaces the model's own, as demand does
+        columns = {
+            n.casefold(): at for n, at in columns.items() if n.casefold() in _AMOUNTS
+        } | columns
+    for name, at in columns.items():
         if at != key:
             column = document.node_columns.setdefault(name, [])
             column += [None] * (len(document.nodes) - len(column))
@@ -55,7 +64,12 @@ def add_node_table(document: Document, names: list[str], path: Path, options: Re
                 column[position] = value
             document.node_numerals[name] = Numerals(options.decimal, grid.delimiter, blank=0)
     if absent := len(document.nodes) - len(positions):
-        notices.append(f"no row for {count_of(absent, 'node')}; a missing demand or supply is 0")
+        rule = (
+            "each keeps the model's values"
+            if document.has_supply
+            else "a missing demand or supply is 0"
+        )
+        notices.append(f"no row for {count_of(absent, 'node')}; {rule}")
     document.notices += [f"{path.name}: {notice}" for notice in notices]
 
 

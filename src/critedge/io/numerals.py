@@ -9,6 +9,8 @@ from critedge._present.attributes import is_blank, is_id_name
 from critedge.core.errors import InputError
 from critedge.core.model.quantities import is_number_type
 
+#: From here on, a float no longer holds every whole number.
+LARGEST_EXACT = 2**53
 _SPACERS = " \u00a0\u202f\u2009'\u2019"
 _UNDECIDED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPECIAL = re.compile(r"[-+]?(inf|infinity|nan)", re.IGNORECASE)
@@ -59,6 +61,8 @@ def as_text(value: Any) -> str:
     """A value as a person would have typed it: a whole float has no point."""
     if is_blank(value):
         return ""
+    if isinstance(value, bytes):
+        return value.hex().upper()
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 

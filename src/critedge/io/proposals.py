@@ -1,5 +1,6 @@
 """Links that could be built, from a table or a map layer."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +11,27 @@ from critedge._api.identifying import unknown
 from critedge._present.attributes import GEOMETRY, is_blank, plain_name
 from critedge._present.drawing.geometry import is_geographic, on_the_globe, transformer
 from critedge._present.drawing.layout import own_coordinates
+from critedge._present.wording import count_of
 from critedge.core.errors import InputError, warn
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import indices_of
 from critedge.io.dataset import Dataset, blaming, read_dataset
 from critedge.io.document import ReadOptions
 
-_NUMBERS = {"price": ("price", "cost"), "weight": ("weight",), "capacity": ("capacity",)}
+_PRICE_NAME = re.compile(r"(total)?(price|cost)(in)?(eur|euros?|usd|gbp|chf|aud|cad)?")
 # A line's end is at the nearest node, if that lies within this share of the line's span.
 _NEAR_SHARE = 0.05
 
 
 def read_proposals(
-    host: Host[Any], path: Path, options: ReadOptions, *, with_capacity: bool
+    host: Host[Any],
+    path: Path,
+    options: ReadOptions,
+    *,
+    with_capacity: bool,
+    capacity: str | None = None,
 ) -> list[tuple[Any, Any, dict[str, Any]]]:
+    """`capacity` is what the network calls its column of capacities, if it has another name."""
     how = ReadOptions(
         encoding=options.encoding,
         decimal=options.decimal,
@@ -38,19 +46,17 @@ def read_proposals(
         is_drawn = GEOMETRY in document.edge_columns and not document.end_columns
         nodes = _nearest_nodes(host, dataset) if is_drawn else _named_nodes(host, dataset)
         columns = {"id": dataset.host().edge_values("id", range(len(document.tails)))}
-        plain = {plain_name(name): name for name in document.edge_columns}
-        for key, spellings in _NUMBERS.items():
-            if name := next((plain[each] for each in spellings if each in plain), None):
-                values = document.edge_columns[name]
-                columns[key] = dataset.numerals.parse(values, lambda at: f"link {at + 1}", name)
-    if "price" not in columns:
-        warn(f"{path.name} has no column 'price', so each of its links costs 1")
-    elif None in columns["price"]:
-        raise InputError(
-            f"{path}: link {columns['price'].index(None) + 1} has no price; give it one"
+        columns["price"] = _prices(dataset, path)
+        if not options.unweighted:
+            columns["weight"] = _numbers(dataset, options.weight, "weight")
+        if with_capacity:
+            columns["capacity"] = _numbers(dataset, capacity, "capacity")
+    if options.weight and (blank := columns["weight"].count(None)):
+        warn(
+            f"{path.name} gives no {options.weight!r} for {count_of(blank, 'link')}; each weighs 1"
         )
-    if not with_capacity:
-        columns.pop("capacity", None)
+    if with_capacity and (blank := columns["capacity"].count(None)):
+        warn(f"{path.name} gives no capacity for {count_of(blank, 'link')}; each is unlimited")
     rows = (
         {key: value for key, value in zip(columns, row, strict=True) if not is_blank(value)}
         for row in zip(*columns.values(), strict=True)
@@ -59,6 +65,36 @@ def read_proposals(
     return [
         (host.nodes[nodes[tail]], host.nodes[nodes[head]], values) for tail, head, values in links
     ]
+
+
+def _prices(dataset: Dataset, path: Path) -> list[Any]:
+    names = [
+        name for name in dataset.document.edge_columns if _PRICE_NAME.fullmatch(plain_name(name))
+    ]
+    if not names:
+        warn(f"{path.name} has no column 'price', so each of its links costs 1")
+        return [None] * len(dataset.kept)
+    usual = [name for name in names if plain_name(name) in ("price", "cost")]
+    if not usual and len(names) > 1:
+        raise InputError(f"the price could be {names[0]!r} or {names[1]!r}; call one of them price")
+    prices = _numbers(dataset, max(usual or names, key=plain_name))
+    if None in prices:
+        raise InputError(f"link {prices.index(None) + 1} has no price; give it one")
+    return prices
+
+
+def _numbers(dataset: Dataset, *wanted: str | None) -> list[Any]:
+    """From the first of these columns that there is. A blank is None."""
+    columns = dataset.document.edge_columns
+    plain = {plain_name(name): name for name in columns}
+    found = (plain.get(plain_name(name)) for name in wanted if name)
+    if (name := next(filter(None, found), None)) is None:
+        return [None] * len(dataset.kept)
+    numbers = dataset.numerals.parse(columns[name], lambda at: f"link {at + 1}", name)
+    for at, number in enumerate(numbers):
+        if number is not None and not number >= 0:
+            raise InputError(f"link {at + 1} has {name} {number}; give it a number, 0 or more")
+    return numbers
 
 
 def _named_nodes(host: Host[Any], dataset: Dataset) -> list[int]:

@@ -4,10 +4,13 @@ import codecs
 import gzip
 import io
 import json
+import lzma
 import re
 import unicodedata
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,7 @@ from critedge.core.errors import InputError
 
 MOST_BYTES = 1 << 30
 _CHUNK_BYTES = 1 << 20
-_GZIP_MAGIC, _ZIP_MAGIC = b"\x1f\x8b", b"PK\x03\x04"
+_GZIP_MAGIC, ZIP_MAGIC = b"\x1f\x8b", b"PK\x03\x04"
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,6 +30,11 @@ _MARKS = {
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SAMPLE_BYTES = 4096
+#: How zipfile fails on a damaged or locked archive, by where the damage lies.
+_ZIP_ERRORS = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, OverflowError, RuntimeError, ValueError),
+)
 _DOS_END = "\x1a"
 # EPANET reads nothing after its last heading, where some programs leave zeros.
 _PADDING = re.compile(r"(?is)(?<=\n\[END\]).*")
@@ -35,7 +43,7 @@ _PADDING = re.compile(r"(?is)(?<=\n\[END\]).*")
 def read_text(path: Path, encoding: str | None) -> tuple[str, list[str]]:
     """The text, with plain line ends and composed accents, and notices of what was assumed."""
     data = read_bytes(path)
-    if data.startswith(_ZIP_MAGIC):
+    if data.startswith(ZIP_MAGIC):
         raise InputError("it is a zip archive, or a damaged workbook; unpack it, or save it again")
     notices = []
     stated = encoding or _evident_encoding(data)
@@ -92,12 +100,35 @@ def read_bytes(path: Path) -> bytes:
     return b"".join(chunks)
 
 
+@contextmanager
+def unzipped(source: Path | bytes) -> Iterator[zipfile.ZipFile]:
+    """A zip archive. Damage that shows only when a member is read is reported too."""
+    try:
+        with zipfile.ZipFile(
+            io.BytesIO(source) if isinstance(source, bytes) else source
+        ) as archive:
+            yield archive
+    except InputError:
+        raise
+    except _ZIP_ERRORS as error:
+        raise InputError(
+            f"it is a zip archive or a workbook that is damaged or locked ({error}); copy it again"
+        ) from None
+
+
+def is_zip(content: bytes) -> bool:
+    """A damaged archive may lack its end, and a sound one may have something before its start."""
+    with suppress(zipfile.BadZipFile):
+        return content.startswith(ZIP_MAGIC) or zipfile.is_zipfile(io.BytesIO(content))
+    return True
+
+
 def check_unpacked_size(content: bytes, room: int | None = None) -> int:
     """What a zip archive unpacks to, if it is one, and that fits."""
-    try:
-        size = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-    except zipfile.BadZipFile:
+    if not is_zip(content):
         return 0
+    with unzipped(content) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
     if size > (MOST_BYTES if room is None else room):
         raise InputError(f"it unpacks to over {MOST_BYTES:,} bytes; load it from Python")
     return size
@@ -107,17 +138,14 @@ def read_archive(path: Path) -> dict[str, bytes]:
     """The files in a zip archive, and in the archives that it holds, within one limit."""
     members, room = {}, MOST_BYTES
     archives = [("", read_bytes(path))]
-    try:
-        for outer, content in archives:
-            room -= check_unpacked_size(content, room)
-            archive = zipfile.ZipFile(io.BytesIO(content))
+    for outer, content in archives:
+        room -= check_unpacked_size(content, room)
+        with unzipped(content) as archive:
             for entry in archive.infolist():
                 if not outer and entry.filename.lower().endswith(".zip"):
                     archives.append((f"{entry.filename}/", archive.read(entry)))
                 elif not (entry.is_dir() or entry.filename.startswith("__MACOSX")):
                     members[outer + entry.filename] = archive.read(entry)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"its zip data is damaged or locked ({error}); copy it again") from None
     return members
 
 

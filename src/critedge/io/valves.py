@@ -1,7 +1,7 @@
 """Valve segments: what must be shut off when a pipe breaks."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from critedge._api.hosts import host_of
 from critedge._api.identifying import Finder, unknown
 from critedge._present.attributes import plain_name
-from critedge.core.errors import InputError
+from critedge.core.errors import InputError, warn
 from critedge.core.model.failures import Segments
 from critedge.core.model.host import Host
 from critedge.core.structures.graph import connect
@@ -18,7 +18,11 @@ from critedge.io.dataset import blaming
 from critedge.io.node_table import read_headed
 from critedge.io.numerals import as_text
 
-_COLUMNS = ("link", "node")
+#: The names that the two columns may have, the likeliest first.
+_COLUMNS = (
+    ("link", "linkid", "linkname", "pipe", "pipeid"),
+    ("node", "nodeid", "nodename", "junction", "junctionid"),
+)
 
 
 def valve_segments(G: Any, valves: Any) -> dict[Any, list[Any]]:
@@ -34,7 +38,7 @@ def valve_segments(G: Any, valves: Any) -> dict[Any, list[Any]]:
         Its edges must have an ``id``, as they do from :func:`load`.
     valves : path, DataFrame or iterable of pairs
         For each valve, the ``link`` that it is on and the ``node`` that it is next to, as in
-        WNTR's valve layer.
+        WNTR's valve layer. A table's columns may be in any case and order.
 
     Returns
     -------
@@ -51,25 +55,40 @@ def valve_segments(G: Any, valves: Any) -> dict[Any, list[Any]]:
     if isinstance(valves, str | os.PathLike):
         return read_segments(host_of(G), Path(valves), None)
     if hasattr(valves, "columns"):
-        valves = zip(*(valves[name] for name in _COLUMNS), strict=True)
+        names = list(valves.columns)
+        valves = zip(*(valves[names[at]] for at in _required_columns(names)), strict=True)
     return _segments(host_of(G), valves)
 
 
 def read_segments(host: Host[Any], path: Path, encoding: str | None) -> Segments:
     with blaming(path):
-        header, grid, _ = read_headed(
-            path, encoding, lambda n: set(_COLUMNS) <= set(map(plain_name, n))
-        )
-        if not set(_COLUMNS) <= set(plain := list(map(plain_name, header))):
-            raise InputError("it needs the columns link and node, and a row for each valve")
-        return _segments(host, zip(*(grid.column(plain.index(n)) for n in _COLUMNS), strict=True))
+        header, grid, notices = read_headed(path, encoding, lambda n: len(_found_columns(n)) == 2)
+        segments = _segments(host, zip(*map(grid.column, _required_columns(header)), strict=True))
+    for notice in notices:
+        warn(f"{path.name}: {notice}")
+    return segments
+
+
+def _found_columns(names: Sequence[Any]) -> list[int]:
+    plain = list(map(plain_name, names))
+    found = ([plain.index(name) for name in spellings if name in plain] for spellings in _COLUMNS)
+    return [positions[0] for positions in found if positions]
+
+
+def _required_columns(names: Sequence[Any]) -> list[int]:
+    if len(found := _found_columns(names)) < len(_COLUMNS):
+        raise InputError("a table of valves needs the columns link and node, and a row for each")
+    return found
 
 
 def _segments(host: Host[Any], valves: Iterable[Any]) -> Segments:
     """Links and nodes hang together wherever no valve stands between them."""
     count, ends = len(host.tails), np.column_stack([host.tails, host.heads])
     finder, is_open = Finder(host), np.ones((count, 2), bool)
-    for link, node in valves:
+    for valve in valves:
+        if isinstance(valve, str) or not isinstance(valve, Collection) or len(valve) != 2:
+            raise InputError(f"valves holds {valve!r}; give a pair of a link and a node for each")
+        link, node = valve
         if not (links := finder.by_id.get(as_text(link))):
             raise unknown(f"a valve is on {link!r}, which is no link", link, finder.by_id)
         names = [[str(host.nodes[end]) for end in pair] for pair in ends[links].tolist()]

@@ -7,13 +7,12 @@ programs or servers. It also reads meaning into a path, and some drivers write b
 import re
 import shutil
 import tempfile
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from critedge.core.errors import InputError, require
-from critedge.io.text import check_unpacked_size, read_bytes
+from critedge.core.errors import InputError, require, warn
+from critedge.io.text import check_unpacked_size, read_bytes, unzipped
 
 _POINTERS = re.compile(
     rb"<(OGRVRTDataSource|OGRWFSDataSource|(\w+:)?WFS_Capabilities|GDAL_WMS|VRTDataset)"
@@ -24,6 +23,7 @@ _POINTERS = re.compile(
 # Formats in which no text can lead GDAL elsewhere: SQLite, Shapefile and FlatGeobuf.
 _SELF_CONTAINED = (b"SQLite format 3\0", b"\0\0\x27\x0a\0\0", b"fgb\x03")
 _PARTS = {".shx", ".dbf", ".prj", ".cpg", ".dat", ".map", ".id", ".ind", ".mid"}
+_INCLUSION = re.compile(rb"[<:]\s*(include|redefine)\b|<!ENTITY", re.IGNORECASE)
 _OPENSTREETMAP = re.compile(rb"<osm[\s>]|OSMHeader")
 _HEAD_BYTES = 1 << 16
 _SETTINGS = {
@@ -32,6 +32,8 @@ _SETTINGS = {
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     "GML_DOWNLOAD_SCHEMA": "NO",
     "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_USE_SCHEMA_IMPORT": "NO",
+    "GML_FIELDTYPES": "ALWAYS_STRING",  # with no schema, a guess would make 7 of the id 007
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
     "LIBKML_EXTERNAL_STYLE": "NO",
     "OGR_SQLITE_LIST_VIRTUAL_OGR": "NO",
@@ -52,6 +54,7 @@ def confined(path: Path) -> Iterator[tuple[str, bool]]:
         ):
             if part.stem == path.stem and part.suffix.lower() in _PARTS:
                 _provide(part, source.with_suffix(part.suffix))
+        _provide_schema(path, source)
         settings = _SETTINGS | {"CPL_TMPDIR": folder}
         before = {name: pyogrio.get_gdal_config_option(name) for name in settings}
         pyogrio.set_gdal_config_options(settings)
@@ -67,7 +70,7 @@ def _checked_head(path: Path) -> bytes:
     if head.startswith(_SELF_CONTAINED):
         return b""
     if head.startswith(b"PK") and check_unpacked_size(read_bytes(path)):
-        with zipfile.ZipFile(path) as archive:
+        with unzipped(path) as archive:
             for entry in archive.infolist():
                 # A Shapefile's other parts are never opened by themselves.
                 if (
@@ -87,6 +90,15 @@ def _refuse_pointers(content: bytes) -> None:
             "it points to other files or to a server, which is not followed; export the layer "
             "itself, as a GeoPackage"
         )
+
+
+def _provide_schema(path: Path, source: Path) -> None:
+    """The types of a GML file's fields are in a file beside it."""
+    if path.suffix.lower() in (".gml", ".xml") and (schema := path.with_suffix(".xsd")).is_file():
+        if _INCLUSION.search(content := read_bytes(schema)):
+            warn(f"{schema.name} includes other files, so it is not followed, and fields are text")
+        else:
+            source.with_suffix(".xsd").write_bytes(content)
 
 
 def _provide(path: Path, name: Path) -> None:

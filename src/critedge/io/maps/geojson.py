@@ -1,11 +1,15 @@
 """GeoJSON, with the coordinate system that older files state."""
 
+from typing import Any
+
 from critedge._present.drawing.geometry import LONGITUDE_LATITUDE
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.maps.features import Features
 from critedge.io.maps.lines import read_lines
 from critedge.io.text import parse_json
+
+_MOST_DIMENSIONS = 3
 
 
 def read_geojson(text: str, options: ReadOptions) -> Document:
@@ -20,7 +24,7 @@ def parse_features(text: str) -> Features:
             ({"id": each["id"]} if "id" in each else {}) | dict(each.get("properties") or {})
             for each in features
         ]
-        shapes = [feature["geometry"] for feature in features]
+        shapes = [_in_space(feature["geometry"]) for feature in features]
         crs = ((data.get("crs") or {}).get("properties") or {}).get("name")
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError("it is not a GeoJSON collection of features; export it again") from None
@@ -29,3 +33,23 @@ def parse_features(text: str) -> Features:
     texts = [n for n, values in columns.items() if all(isinstance(v, str | None) for v in values)]
     types = dict.fromkeys(texts, "object")
     return Features(columns, shapes, crs or LONGITUDE_LATITUDE, types, is_crs_assumed=not crs)
+
+
+def _in_space(shape: Any) -> Any:
+    """Some programs put a measure or a time after the height, or a height in only some positions.
+
+    The positions of a shape are cut to one length, since shapely takes nothing else.
+    """
+    if not isinstance(shape, dict):
+        return shape
+    for part in shape.get("geometries") or ():
+        _in_space(part)
+    positions: list[Any] = [shape.get("coordinates")]
+    while positions and all(isinstance(each, list) for each in positions):
+        if positions[0] and not isinstance(positions[0][0], list):
+            size = min(*map(len, positions), _MOST_DIMENSIONS)
+            for position in positions:
+                del position[2 if None in position[:size] else size :]
+            break
+        positions = [inner for outer in positions for inner in outer]
+    return shape

@@ -17,6 +17,7 @@ from critedge.core.structures.arrays import Array, indices_of
 from critedge.io.dataset import blaming
 from critedge.io.document import ReadOptions, find_name
 from critedge.io.formats import binary_format
+from critedge.io.maps.antimeridian import cut_line
 from critedge.io.maps.features import Features
 from critedge.io.maps.geojson import parse_features
 from critedge.io.maps.layers import read_features
@@ -69,11 +70,14 @@ def read_hazards(
 def _courses(host: Host[Any]) -> tuple[Array, str | None]:
     shapely, (points, crs) = require("shapely", "gis"), own_coordinates(host)
     shapes = host.edge_data().get(GEOMETRY) or [None] * len(host.tails)
-    lines = np.full(len(shapes), None)
+    lines, in_degrees = np.full(len(shapes), None), is_geographic(crs, points)
     for link, shape in enumerate(shapes):
         parts = lines_of(shape) or [points[[host.tails[link], host.heads[link]]]]
         if not np.isnan(parts[0]).any():
-            lines[link] = shapely.MultiLineString([part.tolist() for part in parts])
+            course = [part.tolist() for part in parts]
+            if in_degrees:
+                course = [piece for part in course for piece in cut_line(part)]
+            lines[link] = shapely.MultiLineString(course)
     if (unplaced := int(shapely.is_missing(lines).sum())) == len(lines):
         raise InputError("the network has no coordinates for --hazard; give x and y with --nodes")
     if unplaced:

@@ -10,6 +10,7 @@ from critedge._present.drawing.geometry import EARTH_RADIUS, on_the_globe
 from critedge.core.errors import InputError, require
 from critedge.core.structures.arrays import Array, IndexArray, RealArray, indices_of, pair_keys
 from critedge.core.structures.graph import connect
+from critedge.io.maps.antimeridian import HALF_TURN
 from critedge.io.maps.runs import Runs
 
 # Lines meet within this many metres or map units, or this share of the map's width if less.
@@ -124,7 +125,11 @@ class Joining:
         nodes, stretches = nodes[is_other], stretches[is_other]
         counts = counts[stretches]
         steps = np.arange(counts.sum()) - (counts.cumsum() - counts).repeat(counts)
-        return nodes.repeat(counts), firsts[stretches].repeat(counts) + steps
+        nodes, segments = nodes.repeat(counts), firsts[stretches].repeat(counts) + steps
+        # In plan, a segment that crosses the antimeridian passes the far side of the globe.
+        widths = abs(runs.points[segments + 1, 0] - runs.points[segments, 0])
+        is_real = widths <= (HALF_TURN if self.in_degrees else math.inf)
+        return nodes[is_real], segments[is_real]
 
     def _nearest(self, places: RealArray, segments: Array) -> tuple[RealArray, RealArray]:
         """How far along each segment it comes nearest to a place, and how near."""

@@ -1,5 +1,6 @@
 """Lines on a map as links: their ends come from attributes, or else from where they meet."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,7 +19,8 @@ from critedge.io.maps.naming import name_ends, objection_to_names
 from critedge.io.maps.runs import Runs
 from critedge.io.numerals import as_text
 from critedge.io.readers.columns import stated_directions
-from critedge.io.readers.ends import known_ends, missing_ends
+from critedge.io.readers.ends import all_known_ends, missing_ends
+from critedge.io.readers.service import link_counts, repeat_links
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -27,24 +29,21 @@ _MOSTLY_WHOLE = 0.9
 
 
 def read_lines(features: Features, options: ReadOptions) -> Document:
-    runs, ends = Runs.of(features.shapes), known_ends(features.columns, options)
-    if options.source and not ends:
+    runs, named_ends = Runs.of(features.shapes), all_known_ends(features.columns, options)
+    if options.source and not named_ends:
         raise missing_ends(features.columns, options)
     in_degrees = is_geographic(features.crs, runs.points[:, :2])
-
-    def blank() -> Document:
-        crs = None if features.is_crs_assumed and not in_degrees else features.crs
-        return Document(
-            crs=crs,
-            uses_labels=False,
-            edge_types=dict(features.types),
-            remarks=list(features.remarks),
-        )
-
-    document = blank()
-    if ends and (options.source or options.tolerance is None):
+    document = Document(
+        crs=None if features.is_crs_assumed and not in_degrees else features.crs,
+        uses_labels=False,
+        edge_types=dict(features.types),
+        remarks=list(features.remarks),
+    )
+    counts = link_counts(document, features.columns, len(features.shapes), options)
+    for ends in named_ends if options.source or options.tolerance is None else ():
+        named = copy.deepcopy(document)
         objection = _read_by_name(
-            named := blank(), features, runs, ends, is_stated=bool(options.source)
+            named, features, runs, ends, counts, is_stated=bool(options.source)
         )
         if objection is None:
             return named
@@ -53,11 +52,14 @@ def read_lines(features: Features, options: ReadOptions) -> Document:
             "--source and --target insist on them"
         )
     _note_others(document, len(features.shapes), int(np.count_nonzero(np.bincount(runs.features))))
+    # A line that is not in service must not split or join those that are.
+    if not len(runs := runs.only(counts[runs.features] > 0)):
+        raise InputError("none of its lines is in service; to read them all, pass --every-row")
     tolerance = 0 if features.is_noded and options.tolerance is None else options.tolerance
     joining = Joining(
         runs, tolerance, in_degrees=in_degrees, splits=options.split, is_noded=features.is_noded
     )
-    _read_by_place(document, features, joining)
+    _read_by_place(document, features, joining, counts)
     _note_joins(document, joining, "m" if in_degrees else "map units")
     return document
 
@@ -70,7 +72,13 @@ def _note_others(document: Document, features: int, lines: int) -> None:
 
 
 def _read_by_name(
-    document: Document, features: Features, runs: Runs, ends: tuple[str, str], *, is_stated: bool
+    document: Document,
+    features: Features,
+    runs: Runs,
+    ends: tuple[str, str],
+    counts: Array,
+    *,
+    is_stated: bool,
 ) -> str | None:
     """Returns what speaks against the names, if anything does."""
     columns, shapes = features.columns, features.shapes
@@ -91,14 +99,16 @@ def _read_by_name(
     document.remarks.append(f"the ends are from {ends[0]!r} and {ends[1]!r}")
     kept = {name: column for name, column in columns.items() if name not in ends}
     document.edge_columns = _taken(kept | {GEOMETRY: shapes}, np.array(rows))
-    document.directed, document.end_columns = stated_directions(document), ends
+    document.end_columns = ends
     courses = np.zeros(len(shapes), np.uint64)
     np.add.at(courses, runs.features, _courses(runs, runs.starts[:-1], runs.starts[1:] - 1))
     document.courses = courses[rows] if is_drawn[rows].all() else None
+    repeat_links(document, counts[rows])
+    document.directed = stated_directions(document)
     return None
 
 
-def _read_by_place(document: Document, features: Features, joining: Joining) -> None:
+def _read_by_place(document: Document, features: Features, joining: Joining, counts: Array) -> None:
     runs, (point, share, node) = joining.runs, joining.stops
     owners = runs.owners[point]
     first = indices_of(owners[1:] == owners[:-1])
@@ -130,7 +140,8 @@ def _read_by_place(document: Document, features: Features, joining: Joining) -> 
     if is_part.any():
         document.id_name, document.repeats_ids = id_column(features.columns), True
     document.courses = _courses(runs, point[first], point[last])
-    is_listed_both_ways = 2 * _has_reverse(document).sum() >= len(first)
+    repeat_links(document, counts[rows])
+    is_listed_both_ways = 2 * _has_reverse(document).sum() >= len(document.tails)
     document.directed = stated_directions(document, None if is_listed_both_ways else False)
 
 

@@ -10,7 +10,7 @@ from critedge._present.wording import count_of
 from critedge.core.errors import InputError
 from critedge.core.structures.arrays import RealArray, indices_of
 from critedge.io.document import Document
-from critedge.io.numerals import as_text
+from critedge.io.numerals import LARGEST_EXACT, as_text
 from critedge.io.readers.columns import unified_names
 
 # Two lines share a node if their ends come within this share of the longer one's span.
@@ -31,6 +31,11 @@ def name_ends(
         raise InputError(
             f"feature {features[names.index('') // 2] + 1} does not name both of its ends; "
             "complete it, or pass --tolerance to take all ends from the geometry"
+        )
+    if any(isinstance(end, float) and abs(end) >= LARGEST_EXACT for pair in pairs for end in pair):
+        document.notices.append(
+            "the ends are floats too large to be exact, so different nodes may have become one; "
+            "store them as integers or as text"
         )
     names = unified_names(names, document.notices)
     positions = np.array([document.node_position(name) for name in names]).reshape(-1, 2)

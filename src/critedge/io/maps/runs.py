@@ -1,6 +1,7 @@
 """The geometry of a layer in flat arrays, so that a million lines need no loop."""
 
 import math
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,9 +13,11 @@ import numpy as np
 from critedge._present.drawing.geometry import lines_of
 from critedge.core.errors import InputError
 from critedge.core.structures.arrays import Array, Mask, RealArray, running_sums
+from critedge.io.maps.antimeridian import HALF_TURN
 
 # shapely's numbers for a line, a ring, several lines and a collection.
 _LINE, _RING, _LINES, _COLLECTION = 1, 2, 5, 7
+_MEASURED_TEXT = re.compile(r"[^(]*LINESTRING\s*M\s*\(", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,10 @@ class Runs:
         is_first, is_repeat = np.zeros((2, len(points)), bool)
         firsts = running_sums(sizes)[:-1]
         is_repeat[1:] = (points[1:, 0] == points[:-1, 0]) & (points[1:, 1] == points[:-1, 1])
-        is_new = ~is_repeat[firsts] | (np.diff(features, prepend=-1) > 0)
+        # GeoJSON cuts a line at the antimeridian, where it goes on from the other side of the map.
+        (x, y), (last_x, last_y) = points[firsts, :2].T, points[firsts - 1, :2].T
+        goes_on = is_repeat[firsts] | ((abs(x) == HALF_TURN) & (x == -last_x) & (y == last_y))
+        is_new = ~goes_on | (np.diff(features, prepend=-1) > 0)
         is_first[firsts[is_new]] = True
         is_kept = is_first | ~is_repeat
         # A line of no length keeps two points all the same.
@@ -53,6 +59,12 @@ class Runs:
             np.append(starts[:-1][is_first], starts[-1]),
             features[is_new],
         )
+
+    def only(self, is_wanted: Mask) -> Self:
+        if is_wanted.all():
+            return self
+        starts = running_sums(np.diff(self.starts)[is_wanted])
+        return type(self)(self.points[is_wanted[self.owners]], starts, self.features[is_wanted])
 
     def __len__(self) -> int:
         return len(self.features)
@@ -111,10 +123,17 @@ def _from_shapely(shapely: Any, shapes: Any) -> tuple[RealArray, Array, Array]:
     )
 
 
+def _with_heights(shape: Any) -> list[RealArray]:
+    """The third number of a measured line is a distance along it, and no height."""
+    lines = lines_of(shape, with_heights=True)
+    if isinstance(shape, str) and _MEASURED_TEXT.match(shape):
+        for line in lines:
+            line[:, 2] = np.nan
+    return lines
+
+
 def _from_any(shapes: Sequence[Any]) -> tuple[RealArray, Array, Array]:
-    parts = [
-        (at, line) for at, shape in enumerate(shapes) for line in lines_of(shape, with_heights=True)
-    ]
+    parts = [(at, line) for at, shape in enumerate(shapes) for line in _with_heights(shape)]
     points = np.concatenate([np.empty((0, 3)), *(line for _, line in parts)])
     sizes, features = [len(line) for _, line in parts], [at for at, _ in parts]
     return points, np.array(sizes, int), np.array(features, int)

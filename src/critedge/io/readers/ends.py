@@ -18,6 +18,8 @@ _SIDES = ("source target", "from to", "src dst", "src dest", "start end", "origi
 _MORE_SIDES = ("source destination", "source dest", "init term", "upstream downstream", "us ds")
 _DEVICE_SIDES = ("local remote", "local peer", "a z", "a b", "1 2")
 _DEVICES = ("device", "host", "hostname", "router", "switch", "node", "site")
+_JOINTS = ("junction", "bus", "manhole", "mh", "structure", "pole", "vertex")
+_KEYS = ("", "id", "no", "nr", "number", "code", "name")
 _NEIGHBOURS = ("neighbor", "neighbour", "peer", "peer{}", "remote{}", "neighbor{}", "neighbour{}")
 # A column with one of these words says something of an end, and does not name it.
 _PORT_WORDS, _TYPE_WORDS = {"port", "interface", "intf", "if"}, {"type", "kind", "class"}
@@ -40,6 +42,10 @@ _END_NAMES = [
         [form.format(each, "{}") for each in _DEVICES for form in ("{1}{0}", "{0}{1}")],
     ),
     *((device, form.format(device)) for device in _DEVICES for form in _NEIGHBOURS),
+    *_spelt(
+        (*_SIDES, *_MORE_SIDES),
+        [f"{{}}{thing}{key}" for thing in (*_DEVICES, *_JOINTS) for key in _KEYS],
+    ),
 ]
 #: Words by which the names of two ends may differ.
 _OPPOSITES = {
@@ -51,14 +57,37 @@ _INDEX_NAMES = ("column1", "unnamed0", "index")
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*([eE][-+]?\d+)?")
 # Two columns clearly hold the same nodes if they share this much of what is in either.
 _CLEAR_OVERLAP = 0.4
+# A Shapefile cuts the name of a column to this many characters.
+_SHORT_NAME = 10
 _SAMPLE_ROWS, _MOST_COMPARED = 200, 40
 
 
 def known_ends(names: Iterable[str], options: ReadOptions) -> tuple[str, str] | None:
+    return next(iter(all_known_ends(names, options)), None)
+
+
+def all_known_ends(names: Iterable[str], options: ReadOptions) -> list[tuple[str, str]]:
+    """The pairs of columns that are named as ends are, the likeliest first."""
     plain = {plain_name(name): name for name in reversed(list(names))}
     asked = options.source and [(plain_name(options.source), plain_name(options.target or ""))]
-    pairs = (pair for pair in asked or _END_NAMES if pair[0] in plain and pair[1] in plain)
-    return next(((plain[one], plain[other]) for one, other in pairs), None)
+    found = [(plain[a], plain[b]) for a, b in asked or _END_NAMES if a in plain and b in plain]
+    cut = {start: name for start, name in plain.items() if len(name) == _SHORT_NAME and start[4:]}
+    if cut and not asked:
+        whole = {
+            end: name
+            for start, name in cut.items()
+            for end in itertools.chain.from_iterable(_END_NAMES)
+            if end.startswith(start)
+        } | plain
+        found += [(whole[a], whole[b]) for a, b in _END_NAMES if a in whole and b in whole]
+    return list(dict.fromkeys(found))
+
+
+def has_two_columns_per_end(names: Sequence[str]) -> bool:
+    """As in ``Local Chassis, Local Slot, Remote Chassis, Remote Slot``."""
+    headings = [name for name in names[:_MOST_COMPARED] if not re.search(r"\d", name)]
+    pairs = itertools.combinations((name for name in headings if len(_words(name)) > 1), 2)
+    return len({one for one, other in pairs if _are_opposites(one, other)}) > 1
 
 
 def has_ends(names: Sequence[str], options: ReadOptions) -> bool:
@@ -148,7 +177,21 @@ def _infer(grid: Grid, names: list[str]) -> tuple[int, int] | None:
         )
         if len(rivals) == 1:
             return rivals[0]
-    return None if rivals or is_id_name(names[first[0]]) else first
+    if rivals or is_id_name(names[first[0]]):
+        return None
+    return first if overlaps[first] or _are_two_sides(grid, len(names)) else None
+
+
+def _are_two_sides(grid: Grid, width: int) -> bool:
+    """Whether the first two columns, which share nothing, join things of two kinds.
+
+    So it is with suppliers and customers, where names recur on both sides, no pair does, and the
+    other columns hold numbers. A column of ids or of materials is not like that.
+    """
+    ones, others = grid.codes(0), grid.codes(1)
+    do_recur = all(1 < len(np.unique(codes)) < len(grid) for codes in (ones, others))
+    are_distinct = len(np.unique(pair_keys(ones, others))) == len(grid)
+    return do_recur and are_distinct and _are_numbers(grid, range(2, width))
 
 
 def unnamed_ends(grid: Grid, options: ReadOptions, notices: list[str]) -> tuple[int, int]:

@@ -1,10 +1,7 @@
 """Excel and OpenDocument workbooks, through python-calamine."""
 
 import io
-import re
-import zipfile
-from collections.abc import Callable, Iterator
-from html import unescape
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +9,7 @@ from critedge.core.errors import InputError, require
 from critedge.io.document import Document, ReadOptions, choose_layer
 from critedge.io.models.pandapower_files import is_pandapower_workbook, read_pandapower_workbook
 from critedge.io.numerals import as_text
+from critedge.io.readers.cells import valueless_cells
 from critedge.io.readers.ends import has_ends
 from critedge.io.readers.grid import Grid
 from critedge.io.readers.table import read_grid
@@ -21,10 +19,6 @@ from critedge.io.text import check_unpacked_size, composed, read_bytes
 Sheets = dict[str, list[list[Any]]]
 
 _MOST_TITLE_ROWS = 30
-_ERROR_CELL = re.compile(
-    r'<(?:\w+:)?c\b(?=[^>]*\bt="e")[^>]*\br="([A-Z]+)(\d+)"[^>]*>.*?v>(#[^<]*)<'
-)
-_LETTERS = 26
 
 
 def read_excel(path: Path, options: ReadOptions) -> Document:
@@ -41,42 +35,28 @@ def read_sheets(path: Path) -> Sheets:
     """Those that have anything in them."""
     calamine = require("python_calamine", "excel")
     check_unpacked_size(content := read_bytes(path))
+    valueless = valueless_cells(content)
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         found = ((name, book.get_sheet_by_name(name)) for name in book.sheet_names)
         sheets = {
             name: sheet.to_python(skip_empty_area=False) for name, sheet in found if sheet.height
         }
-    except calamine.CalamineError as error:
+    except BaseException as error:
+        # On some damage calamine panics, and Rust's panic is no Exception and cannot be imported.
+        if not isinstance(error, calamine.CalamineError | OSError) and not _is_panic(error):
+            raise
         raise InputError(f"it is no workbook that can be read ({error}); save it again") from None
-    for name, letters, row, error_text in _error_cells(content):
-        column = sum((ord(c) - ord("@")) * _LETTERS**at for at, c in enumerate(reversed(letters)))
-        for cells in sheets.get(name, [])[int(row) - 1 : int(row)]:
-            cells[column - 1 : column] = [f"{error_text} in cell {letters}{row}"]
+    for name, row, column, text in valueless:
+        rows = sheets.setdefault(name, [])
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
     return sheets
 
 
-def _error_cells(content: bytes) -> Iterator[tuple[str, ...]]:
-    """calamine gives an error as a blank, so they are looked up in an .xlsx file's own text."""
-    if not zipfile.is_zipfile(io.BytesIO(content)):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(content))
-
-    def text(part: str) -> str:
-        return archive.read(part).decode(errors="replace") if part in archive.namelist() else ""
-
-    def tags(part: str, name: str) -> list[dict[str, str]]:
-        found = re.findall(rf"<(?:\w+:)?{name}\s([^>]*)>", text(part))
-        return [dict(re.findall(r'(\w+)="([^"]*)"', attributes)) for attributes in found]
-
-    parts = {
-        tag.get("Id"): tag.get("Target", "")
-        for tag in tags("xl/_rels/workbook.xml.rels", "Relationship")
-    }
-    for sheet in tags("xl/workbook.xml", "sheet"):
-        cells = text("xl/" + parts.get(sheet.get("id"), "").removeprefix("/xl/"))
-        for cell in _ERROR_CELL.findall(cells) if 't="e"' in cells else ():
-            yield unescape(sheet["name"]), *cell
+def _is_panic(error: BaseException) -> bool:
+    return type(error).__name__ == "PanicException"
 
 
 def choose_sheet(
@@ -94,8 +74,7 @@ def choose_sheet(
 
 
 def _grid(rows: list[list[Any]]) -> Grid:
-    margin = next(
-        (at for at, column in enumerate(zip(*rows, strict=False)) if set(column) != {""}), 0
-    )
+    firsts = (next((at for at, cell in enumerate(row) if cell != ""), None) for row in rows)
+    margin = min((at for at in firsts if at is not None), default=0)
     texts = [[composed(as_text(cell)) for cell in row[margin:]] for row in rows]
     return Grid.of([(texts, range(1, len(rows) + 1))], None)

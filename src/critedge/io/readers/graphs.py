@@ -5,9 +5,12 @@ from typing import Any
 
 from critedge.io.document import Document
 
+# igraph leaves each edge's own number under this name.
+_INDEX = "_igraph_index"
+
 
 def read_graph(graph: Any) -> Document:
-    if hasattr(graph, "to_networkx"):
+    if is_igraph := hasattr(graph, "to_networkx"):
         graph = _from_igraph(graph)
     crs = graph.graph.get("crs")
     document = Document(
@@ -17,6 +20,10 @@ def read_graph(graph: Any) -> Document:
         document.declare_node(node, values)
     for tail, head, values in graph.edges(data=True):
         document.add_edge(tail, head, graph.is_directed(), values)
+    if is_igraph:
+        document.originals = document.edge_columns.pop(_INDEX, [])
+    else:
+        document.originals = list(graph.edges)
     return document
 
 

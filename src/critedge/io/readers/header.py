@@ -8,6 +8,8 @@ import numpy as np
 
 from critedge.core.errors import InputError
 from critedge.io.numerals import is_number
+from critedge.io.readers.cells import is_valueless
+from critedge.io.readers.ends import has_two_columns_per_end
 from critedge.io.readers.grid import Grid, Row
 from critedge.io.readers.rows import BLANKS
 
@@ -79,11 +81,16 @@ def _spanned(fields: list[str], width: int) -> list[str]:
 
 
 def without_comments(grid: Grid, width: int | None = None) -> Grid:
-    """In a delimited table, ``#12`` may be a name: then its row is as wide as the others."""
+    """In a delimited table, ``#12`` may be a name: then its row is as wide as the others.
+
+    A spreadsheet's error, such as ``#N/A``, is never a comment.
+    """
     is_comment = grid.remarks()
     if grid.delimiter != BLANKS and is_comment.any() and (width := width or grid.widths[-1]) > 1:
         for at in np.flatnonzero(is_comment & (grid.widths == width)):
             is_comment[at] = not grid.row(at).fields[0][1:2].strip()
+    for at in np.flatnonzero(is_comment):
+        is_comment[at] = not is_valueless(grid.texts[grid.cells[grid.starts[at]]])
     return grid[~is_comment]
 
 
@@ -189,6 +196,10 @@ def _looks_like_header(grid: Grid, notices: list[str]) -> bool:
     if not below or any(map(is_number, first.fields)) or _recurs(grid, 0):
         return False
     if not first.fields[0] or _has_row_names(grid[1:], len(first.fields)):
+        return True
+    if has_two_columns_per_end(first.fields) and not any(
+        has_two_columns_per_end(row.fields) for row in below
+    ):
         return True
     for column in range(len(first.fields)):
         cells = [row.fields[column] for row in below if any(row.fields[column : column + 1])]

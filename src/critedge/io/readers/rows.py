@@ -18,6 +18,8 @@ _SAMPLE_LINES = 200
 # A delimiter must split this share of the lines; a title or a stray line may differ.
 _AGREEMENT = 0.6
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+# A table that was copied from a chat or a wiki may still have Markdown's fence around it.
+_FENCED = re.compile(r"(\s*```\w*\n)(.*\n)```\s*", re.DOTALL)
 _TRAILING_COMMENT = re.compile(r"(?<=\S)\s+#(\s.*)?$")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _DECIMAL_COMMA_LINE = re.compile(r"\s*[^\s,]+\s+[^\s,]+\s+[-+]?\d+(,\d+)?\s*")
@@ -40,6 +42,8 @@ def split_words(line: str) -> list[str]:
 
 
 def split_rows(text: str) -> Grid:
+    if fenced := _FENCED.fullmatch(text):
+        text = "\n" * fenced[1].count("\n") + fenced[2]
     if hint := _EXCEL_HINT.match(text):
         return Grid.of(_delimited("\n" + text[hint.end() :], hint[1], '"'), hint[1])
     lines = (line for block in _blocks(text) for line in block if line.strip())

@@ -1,7 +1,6 @@
 """CSV, TSV and plain edge lists."""
 
 import itertools
-import re
 
 import numpy as np
 
@@ -12,17 +11,18 @@ from critedge.io.document import Document, ReadOptions, check_size
 from critedge.io.maps.features import Features
 from critedge.io.maps.lines import read_lines
 from critedge.io.readers.adjacency import read_adjacency
-from critedge.io.readers.columns import heed_service, stated_directions, unified_names
+from critedge.io.readers.cells import check_values
+from critedge.io.readers.columns import stated_directions, unified_names
 from critedge.io.readers.ends import has_ends, known_ends, named_ends, unnamed_ends
 from critedge.io.readers.grid import BLANK, Grid
 from critedge.io.readers.header import check_widths, take_header, without_comments, without_margins
 from critedge.io.readers.rows import split_rows
+from critedge.io.readers.service import link_counts, repeat_links
 
 # The first line of a KONECT file, and whether its edges are directed.
 _KONECT = {"% sym": False, "% asym": True, "% bip": False}
 _SAMPLE_ROWS = 50
 _GEOMETRY_NAMES = {"geometry", "wkt", "thegeom"}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!)")
 _ADJACENCY_LIST = "if it is an adjacency list, convert it with networkx.read_adjlist"
 
 
@@ -44,6 +44,7 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
         names = [f"column {number + 1}" for number in range(grid.width)]
         document.weight_column = f"column {max(ends) + 2}"
     else:
+        check_values(names, "a heading")
         check_widths(grid, names)
         if not options.source and not has_ends(names, options) and (lines := _lines(grid, names)):
             document = read_lines(lines, options)
@@ -55,7 +56,7 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
     _set_ends(document, grid, ends, is_bipartite=konect_kind == "% bip")
     document.edge_columns = {n: grid.column(at) for at, n in enumerate(names) if at not in ends}
     document.end_columns = tuple(names[end] for end in ends)
-    heed_service(document, options)
+    repeat_links(document, link_counts(document, document.edge_columns, len(grid), options))
     document.directed = stated_directions(document, _KONECT.get(konect_kind))
     return document
 
@@ -85,8 +86,7 @@ def _set_ends(document: Document, grid: Grid, ends: tuple[int, int], *, is_bipar
             f"remove it or start it with #{f'. Or, {_ADJACENCY_LIST}' * (len(row.fields) == 1)}"
         )
     texts = grid.texts
-    for text in filter(_SPREADSHEET_ERROR.match, texts[np.unique(codes[grid.is_mark[codes]])]):
-        raise InputError(f"an end is the spreadsheet's error {text}; correct it")
+    check_values(texts[np.unique(codes[grid.is_mark[codes]])], "an end")
     if is_bipartite:  # the two sides of such a KONECT file each count from 1
         codes[:, 1] += len(texts)
         texts = np.concatenate(["left " + texts, "right " + texts])

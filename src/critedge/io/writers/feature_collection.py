@@ -12,6 +12,7 @@ from critedge._present.drawing.geometry import (
     transformer,
 )
 from critedge.core.errors import InputError, warn
+from critedge.io.maps.antimeridian import HALF_TURN, cut_shape
 from critedge.io.writers.layer import Layer, Shape
 
 
@@ -23,10 +24,12 @@ def as_geojson(layer: Layer) -> bytes:
             "the network states no coordinate system, and a GIS takes GeoJSON for longitude and "
             "latitude; set the system there"
         )
-    elif not is_longitude_latitude(crs):
+    elif is_longitude_latitude(crs):
+        shapes = [cut_shape(_moved(shape, _wrapped)) for shape in shapes]
+    else:
         try:
             transform = transformer(crs, LONGITUDE_LATITUDE)
-            shapes = [_moved(shape, transform) for shape in shapes]
+            shapes = [cut_shape(_moved(shape, transform)) for shape in shapes]
         except (ModuleNotFoundError, InputError) as error:
             warn(f"the GeoJSON is not in longitude and latitude, so web maps misplace it: {error}")
             # The standard has dropped this member, but GDAL still reads it.
@@ -38,6 +41,12 @@ def as_geojson(layer: Layer) -> bytes:
     ]
     text = json.dumps(collection, ensure_ascii=False, allow_nan=False)
     return text.encode(errors="backslashreplace")
+
+
+def _wrapped(longitude: float, latitude: float) -> tuple[float, float]:
+    """Maps of the Pacific often count longitude from 0 to 360."""
+    is_beyond = HALF_TURN < abs(longitude) <= 2 * HALF_TURN
+    return longitude - math.copysign(2 * HALF_TURN, longitude) if is_beyond else longitude, latitude
 
 
 def _moved(shape: Shape, transform: Callable[..., Any]) -> Shape:

@@ -10,14 +10,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from critedge._present.attributes import GEOMETRY, is_blank
-from critedge._present.drawing.geometry import lines_of
+from critedge._present.drawing.geometry import is_geographic, lines_of
 from critedge._present.drawing.layout import own_coordinates
 from critedge._present.drawing.scene import cut_scene, protection_scene, spot_scenes
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates, with_links
-from critedge.io.numerals import parse_number
+from critedge.io.maps.antimeridian import cut_shape
+from critedge.io.numerals import as_text, parse_number
 from critedge.io.writers.outcome import Cut, Outcome, Plans, cuts_of, ends_of, links_of, weights_of
 
 #: A geometry in GeoJSON's form, or None for a row that has no place.
@@ -101,7 +102,8 @@ def _links(name: str, host: Host[Any], edges: list[int], findings: dict[str, lis
     def places() -> tuple[list[Shape], str | None]:
         points, crs = own_coordinates(host)
         straight = (_place("LineString", points[[host.tails[e], host.heads[e]]]) for e in edges)
-        return [own or line for own, line in itertools.zip_longest(shapes, straight)], crs
+        lines = [own or line for own, line in itertools.zip_longest(shapes, straight)]
+        return list(map(cut_shape, lines)) if is_geographic(crs, points) else lines, crs
 
     columns = _with_attributes(columns | findings, data, edges)
     saved_as = zip(reversed(list(data)), reversed(columns), strict=False)
@@ -158,12 +160,18 @@ def _with_attributes(
 
 
 def plain_value(value: Any) -> Any:
-    if is_blank(value):
-        return None
-    if isinstance(value, np.generic):
-        return value.item()
-    is_nested = isinstance(value, list | dict)
+    """What fits one cell: a list or a mapping as JSON, and binary data in hexadecimal."""
+    is_nested = isinstance(value := _for_json(value), list | dict)
     return json.dumps(value, ensure_ascii=False, default=str) if is_nested else value
+
+
+def _for_json(value: Any) -> Any:
+    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    if isinstance(value, list | tuple):
+        return list(map(_for_json, value))
+    if isinstance(value, dict):
+        return {key: _for_json(each) for key, each in value.items()}
+    return None if is_blank(value) else as_text(value) if isinstance(value, bytes) else value
 
 
 def _typed(values: list[Any], may_be_numbers: bool) -> list[Any]:
