@@ -185,3 +185,24 @@ def test_lists_and_binary_fields_are_saved_as_text_that_can_be_parsed(command):
     (row,) = csv.DictReader(Path("b.csv").read_text().splitlines())
     assert [json.loads(row["ducts"]), json.loads(row["lanes"])] == [["a", "b"], [1, 2]]
     assert bytes.fromhex(row["photo"]) == b"\x00\xff"
+
+
+def test_positions_as_text_and_a_line_of_one_point(command):
+    save_geojson("net.geojson", [["5", "52"], ["5.5", "52"]], [[5.5, 52]])
+    assert command("net.geojson", "--budget", 1, "--output", "cut.gpkg")[0] == 0
+    assert geopandas.read_file("cut.gpkg").geometry[0].wkt == "LINESTRING (5 52, 5.5 52)"
+    assert sorted(critedge.load("net.geojson").degree) == [("5 52", 1), ("5.5 52", 3)]
+
+
+def test_well_known_text_may_state_its_system(load):
+    rows = '"SRID=25832;LINESTRING (0 0, 70 0)",a\n"SRID=25832;LINESTRING (70.05 0, 80 0)",b\n'
+    graph = load(f"wkt,id\n{rows}")
+    assert (graph.graph["crs"], len(graph)) == ("EPSG:25832", 3)
+
+
+def test_a_hazard_follows_the_course_in_a_table_with_named_ends(command):
+    Path("net.csv").write_text('from,to,WKT\na,b,"LINESTRING (5 52, 6 53, 7 52)"\n')
+    Path("sites.csv").write_text("id,lon,lat\na,5,52\nb,7,52\n")
+    layer([box(5.9, 52.9, 6.1, 53.1)], 4326).to_file("fire.geojson")
+    out = command("net.csv", "--nodes", "sites.csv", "--hazard", "fire.geojson", "--json")[1]
+    assert json.loads(out)["hazards"][0]["loss"] == 1

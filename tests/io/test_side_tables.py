@@ -186,3 +186,33 @@ def test_a_matrix_with_some_arcs_one_way_gets_a_warning(form):
         cut = critedge.scipy.critical_cut(form(mixed), 1)
     for plain in np.maximum(mixed, mixed.T), np.tril(mixed):
         assert critedge.scipy.critical_cut(form(plain), 1) == cut
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "note"),
+    [
+        ("from,to,km,remark\na,b,1,new\n#12,b,1\n", {}, "if '#12' is a name"),
+        ("from,to,status\na,b,Open\nb,c,Closed\n", {}, "both open and closed"),
+        ("from,to\na,b\n", {"layer": "pipes"}, "--layer does nothing"),
+        ("from,to\na,b\n", {"tolerance": 2}, "--tolerance does nothing"),
+        ("*Vertices 2\n*Edges\n1 2\n", {"source": "a", "target": "b"}, "--target do nothing"),
+    ],
+)
+def test_what_is_passed_over_gets_a_note(read, text, options, note):
+    read(text, **options)
+    assert note in " ".join(read.notices)
+
+
+def test_a_demand_under_another_name_gets_a_note(read, tmp_path):
+    (tmp_path / "sites.csv").write_text("id,Demand (MW)\na,1\nb,2\n")
+    read("from,to\na,b\n", nodes=tmp_path / "sites.csv")
+    assert read.notices == [
+        "'Demand (MW)' is not taken for the demand unasked; --node-weight can name it"
+    ]
+
+
+def test_a_candidate_may_spell_its_ends_as_floats(command):
+    Path("net.csv").write_text("from,to\n1,2\n2,3\n")
+    Path("new.csv").write_text("from,to,price\n1.0,3.0,1\n")
+    out = command("net.csv", "--budget", 1, "--spend", 1, "--build", "new.csv", "--json")[1]
+    assert json.loads(out)["after"]["loss"] == 0

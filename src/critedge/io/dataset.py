@@ -48,6 +48,7 @@ class Dataset:
     def __init__(self, document: Document, options: ReadOptions) -> None:
         check_size(len(document.nodes), len(document.tails), is_stated=False)
         _check_model_options(document, options)
+        _note_idle_options(document, options)
         document.pad_columns()
         self.document, self.options, self.names = document, options, _node_names(document)
         self.numerals = Numerals(options.decimal, document.delimiter)
@@ -257,6 +258,14 @@ def _check_model_options(document: Document, options: ReadOptions) -> None:
         raise InputError(
             "--hours is about the tanks of a water model, and this is none; leave it out"
         )
+
+
+def _note_idle_options(document: Document, options: ReadOptions) -> None:
+    is_joined_by_place = document.courses is not None and not document.end_columns
+    if options.tolerance is not None and not is_joined_by_place:
+        document.notices.append("its links name their ends, so --tolerance does nothing")
+    if options.source and not document.end_columns:
+        document.notices.append("its ends are not in columns, so --source and --target do nothing")
 
 
 def split_names(given: Sequence[str], is_known: Any) -> list[str]:

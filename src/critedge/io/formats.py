@@ -167,6 +167,8 @@ def read_document(path: Path, options: ReadOptions) -> Document:
         return _FILE_READERS[name](path, options)
     text, notices = read_text(path, options.encoding)
     document = _TEXT_READERS[name or _text_format(path, text)](text, options)
+    if options.layer:
+        notices.append("it has no layers or sheets to choose from, so --layer does nothing")
     document.notices[:0] = notices
     return document
 

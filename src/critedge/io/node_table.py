@@ -6,7 +6,7 @@ from pathlib import Path
 from critedge._present.attributes import plain_name
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError
-from critedge.io.document import Document, ReadOptions
+from critedge.io.document import Document, ReadOptions, find_name
 from critedge.io.formats import binary_format
 from critedge.io.numerals import Numerals
 from critedge.io.readers.cells import check_values
@@ -18,7 +18,7 @@ from critedge.io.readers.rows import split_rows
 from critedge.io.text import read_text
 
 _KEY_NAMES = ("id", "nodeid", "node", "busid", "bus", "busi", "junction", "site", "name", "label")
-_AMOUNTS = ("demand", "supply")
+_AMOUNTS = {"demand": "--node-weight", "supply": "--supply"}
 _CONTENT_NAMES = {*_AMOUNTS, "x", "lat", "latitude", "xcoord"}
 
 
@@ -63,6 +63,12 @@ def add_node_table(document: Document, names: list[str], path: Path, options: Re
             for position, value in zip(positions, grid.column(at), strict=True):
                 column[position] = value
             document.node_numerals[name] = Numerals(options.decimal, grid.delimiter, blank=0)
+    for amount, flag in _AMOUNTS.items():
+        near = [name for name in header if plain_name(name).startswith(amount)]
+        if near and not find_name(header, amount):
+            document.remarks.append(
+                f"{near[0]!r} is not taken for the {amount} unasked; {flag} can name it"
+            )
     if absent := len(document.nodes) - len(positions):
         rule = (
             "each keeps the model's values"

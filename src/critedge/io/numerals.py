@@ -129,7 +129,7 @@ def _decimal_mark(texts: set[str], delimiter: str | None) -> str:
     if delimiter == ";" and all("," in text for text in undecided):
         return ","
     raise InputError(
-        f"the weight {undecided[0]!r} could have a decimal mark or a thousands separator; "
+        f"the number {undecided[0]!r} could have a decimal mark or a thousands separator; "
         "pass --decimal . or --decimal ,"
     )
 

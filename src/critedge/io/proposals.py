@@ -17,6 +17,7 @@ from critedge.core.model.host import Host
 from critedge.core.structures.arrays import indices_of
 from critedge.io.dataset import Dataset, blaming, read_dataset
 from critedge.io.document import ReadOptions
+from critedge.io.readers.columns import unified_names
 
 _PRICE_NAME = re.compile(r"(total)?(price|cost)(in)?(eur|euros?|usd|gbp|chf|aud|cad)?")
 # A line's end is at the nearest node, if that lies within this share of the line's span.
@@ -98,10 +99,11 @@ def _numbers(dataset: Dataset, *wanted: str | None) -> list[Any]:
 
 
 def _named_nodes(host: Host[Any], dataset: Dataset) -> list[int]:
-    for name in dataset.names:
+    names = unified_names(list(map(str, dataset.names)), [], list(map(str, host.nodes)))
+    for name in names:
         if not host.find_node(name):
             raise unknown(f"a link ends at {name!r}, which is no node", name, map(str, host.nodes))
-    return host.node_positions(dataset.names, "the file").tolist()
+    return host.node_positions(names, "the file").tolist()
 
 
 def _nearest_nodes(host: Host[Any], dataset: Dataset) -> list[int]:

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+#: The plain names of a table's column of well-known text.
+GEOMETRY_NAMES = {"geometry", "wkt", "thegeom"}
+
 
 @dataclass(frozen=True)
 class Features:

@@ -24,7 +24,7 @@ def parse_features(text: str) -> Features:
             ({"id": each["id"]} if "id" in each else {}) | dict(each.get("properties") or {})
             for each in features
         ]
-        shapes = [_in_space(feature["geometry"]) for feature in features]
+        shapes = [_mended(feature["geometry"]) for feature in features]
         crs = ((data.get("crs") or {}).get("properties") or {}).get("name")
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError("it is not a GeoJSON collection of features; export it again") from None
@@ -35,21 +35,27 @@ def parse_features(text: str) -> Features:
     return Features(columns, shapes, crs or LONGITUDE_LATITUDE, types, is_crs_assumed=not crs)
 
 
-def _in_space(shape: Any) -> Any:
-    """Some programs put a measure or a time after the height, or a height in only some positions.
-
-    The positions of a shape are cut to one length, since shapely takes nothing else.
-    """
+def _mended(shape: Any) -> Any:
+    """A geometry as shapely takes it, which is stricter than the programs that write GeoJSON."""
     if not isinstance(shape, dict):
         return shape
     for part in shape.get("geometries") or ():
-        _in_space(part)
+        _mended(part)
     positions: list[Any] = [shape.get("coordinates")]
     while positions and all(isinstance(each, list) for each in positions):
         if positions[0] and not isinstance(positions[0][0], list):
-            size = min(*map(len, positions), _MOST_DIMENSIONS)
-            for position in positions:
-                del position[2 if None in position[:size] else size :]
+            _make_alike(positions)
             break
         positions = [inner for outer in positions for inner in outer]
+    if shape.get("type") == "LineString" and len(shape.get("coordinates") or ()) == 1:
+        shape["coordinates"] *= 2
     return shape
+
+
+def _make_alike(positions: list[list[Any]]) -> None:
+    """Some have a measure or a time after the height, no height at all, or numbers as text."""
+    size = min(_MOST_DIMENSIONS, *map(len, positions))
+    if any(None in position[2:size] for position in positions):
+        size = 2
+    for position in positions:
+        position[:] = [float(each) if isinstance(each, str) else each for each in position[:size]]

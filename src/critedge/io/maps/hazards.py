@@ -18,7 +18,7 @@ from critedge.io.dataset import blaming
 from critedge.io.document import ReadOptions, find_name
 from critedge.io.formats import binary_format
 from critedge.io.maps.antimeridian import cut_line
-from critedge.io.maps.features import Features
+from critedge.io.maps.features import GEOMETRY_NAMES, Features
 from critedge.io.maps.geojson import parse_features
 from critedge.io.maps.layers import read_features
 from critedge.io.numerals import as_text
@@ -46,9 +46,9 @@ def read_hazards(
     with blaming(path):
         if binary_format(path) == "gis":
             features = read_features(path, ReadOptions(layer=layer), "Polygon")
-        elif layer:
-            raise InputError("it has no layers to choose from; leave out --hazard-layer")
         else:
+            if layer:
+                warn(f"{path.name} has no layers to choose from, so --hazard-layer does nothing")
             features = parse_features(read_text(path, None)[0])
         rows, polygons = _polygons(features)
         polygons = _in_system(polygons, features, crs)
@@ -69,7 +69,9 @@ def read_hazards(
 
 def _courses(host: Host[Any]) -> tuple[Array, str | None]:
     shapely, (points, crs) = require("shapely", "gis"), own_coordinates(host)
-    shapes = host.edge_data().get(GEOMETRY) or [None] * len(host.tails)
+    data = host.edge_data()
+    drawn = (data[name] for name in data if plain_name(name) in GEOMETRY_NAMES)
+    shapes = data.get(GEOMETRY) or next(drawn, [None] * len(host.tails))
     lines, in_degrees = np.full(len(shapes), None), is_geographic(crs, points)
     for link, shape in enumerate(shapes):
         parts = lines_of(shape) or [points[[host.tails[link], host.heads[link]]]]

@@ -38,6 +38,8 @@ def take_header(
         notices.append(f"the lines above the header on line {header.line} are skipped")
     fields, at = _with_second_row(grid, at)
     body = without_comments(grid[at + 1 :], len(fields))
+    if grid.delimiter != BLANKS:
+        _note_doubtful_comments(grid[at + 1 :], body, notices)
     # Files that were joined end to end repeat their header.
     again = np.flatnonzero(body.codes(0) == grid.codes(0)[at])
     body = body[
@@ -47,6 +49,18 @@ def take_header(
     if _has_row_names(body, len(names)):
         names = ["", *names]
     return _unique_names(names), body
+
+
+def _note_doubtful_comments(rows: Grid, body: Grid, notices: list[str]) -> None:
+    """A short row such as ``#12,b`` may be a link whose last fields were left off."""
+    suspects = rows[rows.remarks() & (rows.widths > 1)]
+    for row in suspects[~np.isin(suspects.lines, body.lines)].head(_MOST_TITLE_ROWS):
+        if len(row.fields[0].split()) == 1 and row.fields[0][1:]:
+            notices.append(
+                f"line {row.line} is skipped as a comment; if {row.fields[0]!r} is a name, give "
+                "the line as many fields as the header"
+            )
+            return
 
 
 def _with_second_row(grid: Grid, at: int) -> tuple[list[str], int]:

@@ -18,6 +18,7 @@ _MOST_CIRCUITS = 1e6
 #: By a column's name, the flag that means that a link is in service.
 _SERVICE_FLAGS = {
     **dict.fromkeys(("active", "isactive", "inservice", "enabled", "brstatus", "status"), True),
+    **dict.fromkeys(("lifecyclestatus", "operationalstatus", "servicestatus"), True),
     **dict.fromkeys(("inactive", "outofservice", "outofser", "disabled"), False),
 }
 _OUT_OF_SERVICE = {
@@ -84,6 +85,11 @@ def _out_of_service(name: str, values: Sequence[str], notices: list[str]) -> Mas
             "link out; remove any that is not in service"
         )
         flags = {value: flag for value, flag in flags.items() if not is_number(value)}
+    if {"open", "closed"} <= set(map(plain_name, flags)):
+        notices.append(
+            f"{name!r} holds both open and closed, which mean opposite things for a switch and a "
+            "pipe, so they leave no link out; remove any that is not in service"
+        )
     out = {
         value
         for value, flag in flags.items()

@@ -1,6 +1,7 @@
 """CSV, TSV and plain edge lists."""
 
 import itertools
+import re
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from critedge._present.attributes import plain_name
 from critedge._present.drawing.geometry import LONGITUDE_LATITUDE, WELL_KNOWN_LINES
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions, check_size
-from critedge.io.maps.features import Features
+from critedge.io.maps.features import GEOMETRY_NAMES, Features
 from critedge.io.maps.lines import read_lines
 from critedge.io.readers.adjacency import read_adjacency
 from critedge.io.readers.cells import check_values
@@ -22,7 +23,7 @@ from critedge.io.readers.service import link_counts, repeat_links
 # The first line of a KONECT file, and whether its edges are directed.
 _KONECT = {"% sym": False, "% asym": True, "% bip": False}
 _SAMPLE_ROWS = 50
-_GEOMETRY_NAMES = {"geometry", "wkt", "thegeom"}
+_STATED_SYSTEM = re.compile(r"SRID=([1-9]\d*);", re.IGNORECASE)
 _ADJACENCY_LIST = "if it is an adjacency list, convert it with networkx.read_adjlist"
 
 
@@ -48,7 +49,8 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
         check_widths(grid, names)
         if not options.source and not has_ends(names, options) and (lines := _lines(grid, names)):
             document = read_lines(lines, options)
-            document.crs, document.delimiter = None, grid.delimiter
+            document.crs = None if lines.is_crs_assumed else lines.crs
+            document.delimiter = grid.delimiter
             document.notices += notices
             return document
         ends = named_ends(grid, names, options, notices)
@@ -62,17 +64,17 @@ def read_grid(grid: Grid, options: ReadOptions, konect_kind: str = "") -> Docume
 
 
 def _names_keys(names: list[str], options: ReadOptions) -> bool:
-    return bool(known_ends(names, options)) or not _GEOMETRY_NAMES.isdisjoint(
-        map(plain_name, names)
-    )
+    return bool(known_ends(names, options)) or not GEOMETRY_NAMES.isdisjoint(map(plain_name, names))
 
 
 def _lines(grid: Grid, names: list[str]) -> Features | None:
     """The table as a layer, if a column holds lines as well-known text."""
     cells = (cell for row in grid.head(_SAMPLE_ROWS) for cell in enumerate(row.fields))
-    for at in (at for at, cell in cells if WELL_KNOWN_LINES.match(cell)):
+    for at, text in ((at, cell) for at, cell in cells if WELL_KNOWN_LINES.match(cell)):
         columns = {name: grid.column(other) for other, name in enumerate(names) if other != at}
-        return Features(columns, grid.column(at).tolist(), LONGITUDE_LATITUDE, is_crs_assumed=True)
+        stated = _STATED_SYSTEM.match(text)
+        crs = f"EPSG:{stated[1]}" if stated else LONGITUDE_LATITUDE
+        return Features(columns, grid.column(at).tolist(), crs, is_crs_assumed=not stated)
     return None
 
 
