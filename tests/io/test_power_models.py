@@ -44,7 +44,8 @@ mpc.dcbranch = [1 2 0.05 100 1; 1 2 0.05 100 0];"""
 def test_a_power_case_follows_its_own_conversion(load):
     graph = load(CASE, "tiny.m")
     assert dict(graph.nodes(data="demand")) == {"1": 0, "2": 3, "3": 0, "4": 1}
-    assert dict(graph.nodes(data="supply")) == {"1": 9, "2": 0, "3": 0.5, "4": 0}
+    assert dict(graph.nodes(data="supply")) == {"1": 9, "2": 0, "3": 0, "4": 0}
+    assert dict(graph.nodes(data="dependent_supply")) == {"1": 0, "2": 0, "3": 0.5, "4": 0}
     assert list(graph.edges) == [("1", "2", 1), ("2", "3", 2), ("3", "4", 3)]
 
 
@@ -63,7 +64,10 @@ def test_power_cases_agree_with_another_reader(name, scale):
     assert (len(graph), graph.size()) == (len(frames.bus), frames.branch.BR_STATUS.sum())
     assert total(graph, "demand") == pytest.approx(scale * frames.bus.PD.clip(lower=0).sum())
     capacity = frames.gen.PMAX[frames.gen.GEN_STATUS > 0].clip(lower=0).sum()
-    assert total(graph, "supply") == pytest.approx(capacity - frames.bus.PD.clip(upper=0).sum())
+    static = sum(amount for _, amount in graph.nodes(data="dependent_supply", default=0))
+    assert total(graph, "supply") + static == pytest.approx(
+        capacity - frames.bus.PD.clip(upper=0).sum()
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,31 @@
 """`critedge.nearby_links`: candidates from where the nodes lie."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from critedge._api.hosts import host_of
-from critedge._present.drawing.geometry import EARTH_RADIUS, is_geographic, on_the_globe
+from critedge._present.attributes import is_blank
+from critedge._present.drawing.geometry import (
+    EARTH_RADIUS,
+    LONGITUDE_LATITUDE,
+    is_geographic,
+    on_the_globe,
+)
 from critedge._present.drawing.layout import own_coordinates
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError, warn
 from critedge.core.model.budget import is_amount
-from critedge.core.structures.arrays import pair_keys
+from critedge.core.model.host import Host
+from critedge.core.structures.arrays import IndexArray, RealArray, pair_keys
 
 _MOST_CANDIDATES = 1_000_000
+# On a map, at least this share of the lines are about as long as the way between their ends: not
+# much shorter, which only rounding explains, and with no great detour.
+_FITTING_SHARE, _LEAST_DETOUR, _MOST_DETOUR = 0.75, 0.8, 4
 
 
 def nearby_links(G: Any, distance: float) -> list[tuple[Any, Any, dict[str, float]]]:
@@ -26,13 +37,14 @@ def nearby_links(G: Any, distance: float) -> list[tuple[Any, Any, dict[str, floa
         Its nodes need coordinates: ``x`` and ``y``, longitude and latitude, or ``pos``.
     distance : float
         The longest straight line: in metres if the nodes have longitudes and latitudes, and else
-        in the unit of their coordinates.
+        in the unit of their coordinates. For a pandapower net it is in metres, and the lengths
+        of its lines must show that its places are degrees or metres.
 
     Returns
     -------
     list
         ``(u, v, {"price": length})`` for each two such nodes that no edge joins yet, for the option
-        ``build`` of :func:`critedge.nx.reinforce`.
+        ``build`` of :func:`critedge.nx.reinforce`. Buses that differ in ``vn_kv`` get no link.
 
     Examples
     --------
@@ -48,6 +60,7 @@ def nearby_links(G: Any, distance: float) -> list[tuple[Any, Any, dict[str, floa
     points, crs = own_coordinates(host)
     if not len(placed := np.flatnonzero(~np.isnan(points).any(axis=1))):
         raise InputError("no node has coordinates; give them x and y, or lon and lat")
+    crs = crs or _system_of_net(host, points)
     if unplaced := len(points) - len(placed):
         warn(f"no link is offered to {count_of(unplaced, 'node')} with no coordinates")
     points, reach = points[placed], float(distance)
@@ -62,8 +75,50 @@ def nearby_links(G: Any, distance: float) -> list[tuple[Any, Any, dict[str, floa
     pairs = tree.query_pairs(reach, output_type="ndarray")
     pairs = pairs[np.lexsort(pairs.T[::-1])]
     pairs = pairs[~np.isin(pair_keys(*placed[pairs].T), pair_keys(host.tails, host.heads))]
+    levels = _voltage_levels(host)[placed]
+    pairs = pairs[levels[pairs[:, 0]] == levels[pairs[:, 1]]]
     lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     if in_degrees:
         lengths = 2 * EARTH_RADIUS * np.arcsin(np.minimum(lengths / (2 * EARTH_RADIUS), 1))
     rows = zip(host.node_array[placed[pairs]].tolist(), lengths.tolist(), strict=True)
     return [(one, other, {"price": length}) for (one, other), length in rows]
+
+
+def unit_of_places(places: Any, tails: Any, heads: Any, kilometres: Sequence[Any]) -> str | None:
+    """Whether the lengths of the lines show the places to be in a "degree" or a "metre"."""
+    try:
+        points, lengths = np.array(places, float), 1000 * np.array(kilometres, float)
+    except (TypeError, ValueError):
+        return None
+    points[~np.isfinite(points)] = np.nan
+    readings = {"metre": points}
+    if is_geographic(LONGITUDE_LATITUDE, points):
+        readings["degree"] = on_the_globe(points)
+    for unit, in_metres in readings.items():
+        spans = np.linalg.norm(in_metres[tails] - in_metres[heads], axis=1)
+        is_known = (spans > 0) & (lengths > 0)
+        detours = lengths[is_known] / spans[is_known]
+        fits = (detours >= _LEAST_DETOUR) & (detours <= _MOST_DETOUR)
+        if fits.any() and fits.mean() >= _FITTING_SHARE:
+            return unit
+    return None
+
+
+def _system_of_net(host: Host[Any], points: RealArray) -> str | None:
+    """A pandapower net may be placed on a map or in a diagram, where distance means nothing."""
+    lengths = host.edge_data().get("length_km")
+    if lengths is None or not {"vn_kv", "supply"} <= host.node_data().keys():
+        return None
+    if unit := unit_of_places(points, host.tails, host.heads, lengths):
+        return LONGITUDE_LATITUDE if unit == "degree" else None
+    raise InputError(
+        "the unit of the buses' places is unknown, since the lengths of the lines fit neither "
+        "degrees nor metres; give each bus a lon and a lat, or list the links that can be built"
+    )
+
+
+def _voltage_levels(host: Host[Any]) -> IndexArray:
+    """A number for each node, which is the same for those that a line can join."""
+    voltages = host.node_data().get("vn_kv", [None] * len(host.nodes))
+    levels: dict[Any, int] = {}
+    return np.array([levels.setdefault(None if is_blank(v) else v, len(levels)) for v in voltages])

@@ -17,7 +17,7 @@ _NOISE = re.compile(
 )
 _STATEMENT = re.compile(r"(?:'[^'\n]*'|\[[^\]]*\]|\{[^}]*\}|\([^\n]*?\)|[^;\n'\[{(]+|['({])+|\[")
 _LITERAL = re.compile(r"(?:mpc\.)?(\w+)\s*=\s*[\[{](.*)[\]}]", re.DOTALL)
-_SCALAR = re.compile(r"(\w+)\s*=\s*([-+\d.eE]+)")
+_SCALAR = re.compile(r"(?:mpc\.)?(\w+)\s*=\s*([-+\d.eE]+)")
 _UPDATE = re.compile(
     r"(?:mpc\.)?(\w+)\s*\((.*?),\s*(\w+|\[[\w\s,]*\])\s*\)\s*=(?!=)\s*(.*)", re.DOTALL
 )
@@ -39,7 +39,9 @@ class Program:
         #: The rows of every literal matrix or cell array, as text.
         self.rows: dict[str, list[str]] = {}
         self.values: dict[str, dict[str, RealArray]] = {}
-        self._scalars: dict[str, float] = {}
+        self.scalars: dict[str, float] = {}
+        #: The optional columns that are off by a factor.
+        self.rescaled: set[str] = set()
         # For each open block, whether it is known not to run.
         blocks: list[bool] = []
         for statement in _statements(text):
@@ -53,10 +55,10 @@ class Program:
     def _follow(self, statement: str, *, is_sure: bool) -> None:
         if statement.startswith("function") or not (target := _TARGET.match(statement)):
             return
-        self._scalars.pop(name := target[1], None)
+        self.scalars.pop(name := target[1], None)
         scalar = _SCALAR.fullmatch(statement) if is_sure else None
         if scalar and (number := self._number(scalar[2])) is not None:
-            self._scalars[name] = number
+            self.scalars[name] = number
         if is_sure and (literal := _LITERAL.fullmatch(statement)):
             self.rows[name] = [row for row in re.split(r"[;\n]", literal[2]) if row.strip()]
             if name in self.columns:
@@ -95,7 +97,9 @@ class Program:
                 self.values[name][key] = column * factor if scaling[3] == "*" else column / factor
             elif key not in self.optional:
                 return False
-            elif not scaling:
+            elif scaling:
+                self.rescaled.add(key)
+            else:
                 column[:] = np.nan
         return True
 
@@ -124,7 +128,7 @@ class Program:
         try:
             return float(word)
         except ValueError:
-            return self._scalars.get(word)
+            return self.scalars.get(word)
 
 
 def _statements(text: str) -> Iterator[str]:

@@ -8,18 +8,29 @@ from typing import Any
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
 from critedge.io.models.matlab import Program
-from critedge.io.models.power import Branch, PowerModel
+from critedge.io.models.power import Branch, PowerModel, is_placeholder
 from critedge.io.numerals import as_text
 
 _COLUMNS = {
-    "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4},
-    "gen": {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9},
-    "branch": {"F_BUS": 0, "T_BUS": 1, "BR_X": 3, "RATE_A": 5, "TAP": 8, "BR_STATUS": 10},
+    "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4, "BASE_KV": 9},
+    "gen": {"GEN_BUS": 0, "PG": 1, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9},
+    "branch": {
+        "F_BUS": 0,
+        "T_BUS": 1,
+        "BR_X": 3,
+        "RATE_A": 5,
+        "TAP": 8,
+        "SHIFT": 9,
+        "BR_STATUS": 10,
+    },
     "dcline": {"F_BUS": 0, "T_BUS": 1, "BR_STATUS": 2, "PF": 3, "DC_MIN": 9, "DC_MAX": 10},
     "switch": {"F_BUS": 0, "T_BUS": 1, "STATE": 4, "RATING": 5, "STATUS": 6},
 }
 # A case can be read without these, so they are NaN where the file does not plainly give them.
-_OPTIONAL = {"GS", "PMIN", "BR_X", "TAP", "PF", "DC_MIN", "DC_MAX", "RATING", "STATUS"}
+_OPTIONAL = {
+    *("GS", "BASE_KV", "PG", "PMIN", "BR_X", "TAP", "SHIFT"),
+    *("PF", "DC_MIN", "DC_MAX", "RATING", "STATUS"),
+}
 # A comment names the columns of these tables, each of which has two spellings.
 _DC_GRID = {
     ("busdc", "dcbus"): ("busdc_i", "Pdc"),
@@ -66,6 +77,7 @@ class _Case:
     def __init__(self, program: Program, model: PowerModel) -> None:
         self.program, self.model = program, model
         self.buses: set[str] = set()
+        self.slacks: set[str] = set()
 
     def read_buses(self) -> None:
         rows, names = list(self._rows("bus")), self.program.rows.get("bus_name", [])
@@ -79,13 +91,18 @@ class _Case:
             values: dict[str, Any] = {"demand": 0, "supply": 0}
             if len(names) == len(rows):
                 values["name"] = names[number - 1].strip().strip("'").strip()
+            if row["BASE_KV"] > 0 and "BASE_KV" not in self.program.rescaled:
+                values["vn_kv"] = row["BASE_KV"]
             self.model.add_bus(bus, values)
             self.model.add_load(bus, row["PD"])
             self.model.uncounted["shunts that draw power"] += abs(row["GS"]) > 0
             if row["BUS_TYPE"] == _SLACK:
                 self.model.set_slack(bus)
+                self.slacks.add(bus)
 
     def read_generators(self) -> None:
+        """A case that came from PSS/E keeps its placeholders for limits."""
+        has_outputs = "PG" not in self.program.rescaled
         for number, row in self._rows("gen"):
             bus = self._bus(row["GEN_BUS"], "gen", number)
             if row["GEN_STATUS"] <= 0:
@@ -94,16 +111,29 @@ class _Case:
                 self.model.add_load(bus, -row["PMIN"])
             elif row["PMAX"] < 0:
                 self.model.uncounted["generators that can only draw power"] += 1
+            elif (
+                is_placeholder(row["PMAX"])
+                and has_outputs
+                and row["PG"] > 0
+                and bus not in self.slacks
+            ):
+                self.model.add_unrated_generator(bus, row["PG"])
             else:
                 self.model.add_generator(bus, row["PMAX"])
 
     def read_branches(self) -> None:
-        unused = 0
+        unused, base = 0, self.program.scalars.get("baseMVA")
+        # Reactances need only be in proportion, except to turn a phase shift into megawatts.
+        is_to_scale = base and self.program.rescaled.isdisjoint(("BR_X", "TAP", "SHIFT"))
         for number, row in self._rows("branch"):
             values = {"id": number, "rating": row["RATE_A"], "kind": "branch"}
             ends, reactance = self._ends(row, "branch", number), row["BR_X"] * (row["TAP"] or 1)
             if row["BR_STATUS"] > 0:
-                self.model.add_branch(Branch(values, ends, row["RATE_A"], reactance))
+                shift = row["SHIFT"] if is_to_scale and math.isfinite(row["SHIFT"]) else 0
+                self.model.uncounted["phase shifts of unclear size"] += shift != row["SHIFT"]
+                self.model.add_branch(
+                    Branch(values, ends, row["RATE_A"], reactance / (base or 1), shift=shift)
+                )
             else:
                 unused += 1
         if unused:
@@ -113,6 +143,8 @@ class _Case:
         """One whose limits differ by direction gets that of the direction in which it runs."""
         for number, row in self._rows("dcline"):
             ends, forth, back = self._ends(row, "dcline", number), row["DC_MAX"], -row["DC_MIN"]
+            if math.isnan(forth):  # with no limit, it runs as it is set
+                forth, back = row["PF"], -row["PF"]
             if forth <= 0 or (row["PF"] < 0 and back > 0):
                 ends, forth, back = ends[::-1], back, forth
             if row["BR_STATUS"] > 0 and not forth <= 0:

@@ -10,7 +10,8 @@ from typing import Any
 
 from critedge.core.errors import InputError
 from critedge.io.document import Document, ReadOptions
-from critedge.io.models.pandapower import Row, is_of_elements, read_tables
+from critedge.io.models.pandapower import is_of_elements, read_tables
+from critedge.io.models.pandapower_transformers import Row
 from critedge.io.text import parse_json
 
 

@@ -11,8 +11,12 @@ class Hydraulics:
 
 @dataclass(frozen=True)
 class Reactances:
-    #: For each link, per unit on any one base. None is for a link whose flow is controlled.
+    """A link carries the angle at its tail, less that at its head and its shift, over its value."""
+
+    #: For each link, per unit on 1 MVA. None is for a link whose flow is controlled.
     values: list[float | None]
+    #: Each link's phase shift, in degrees. If all are 0, the values may be on any one base.
+    shifts: list[float]
 
 
 @dataclass(frozen=True)

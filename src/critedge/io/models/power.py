@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -16,6 +16,13 @@ from critedge.io.document import Document, ReadOptions
 from critedge.io.models.physics import NoPhysics, Reactances
 from critedge.io.numerals import rounded
 
+# PSS/E's default for a generator with no stated limit is 9999 MW. Other tools use nines too.
+_PLACEHOLDERS = (9_999, 99_999, 999_999)
+
+
+def is_placeholder(limit: float) -> bool:
+    return limit // 1 in _PLACEHOLDERS
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -28,15 +35,27 @@ class Branch:
     reactance: float | None = None
     is_one_way: bool = False
     is_open: bool = False
+    #: In degrees, as `Reactances` has it.
+    shift: float = 0
+    #: Whether it is set to carry nothing, which a rating of 0 does not say.
+    is_idle: bool = False
+
+    @property
+    def capacity(self) -> float | None:
+        if self.is_idle:
+            return 0
+        return rounded(self.rating) if 0 < self.rating < math.inf else None
 
 
 @dataclass
 class _Bus:
     demand: float = 0
     supply: float = 0
-    #: What it makes only beside a generator that sets the voltage.
-    following: float = 0
+    #: What it makes only while it is joined to a generator that sets the voltage.
+    dependent_supply: float = 0
     has_generator: bool = False
+    #: Whether a generator here counts for its output, for want of a limit.
+    may_give_more: bool = False
     is_slack: bool = False
 
 
@@ -53,24 +72,28 @@ class PowerModel:
     _buses: dict[Any, _Bus] = field(default_factory=lambda: defaultdict(_Bus))
     _branches: list[Branch] = field(default_factory=list)
     _open_ties: int = 0
+    _unrated_generators: int = 0
 
     def add_bus(self, bus: Any, values: Mapping[str, Any]) -> None:
         self.document.declare_node(bus, values)
 
     def add_load(self, bus: Any, power: float) -> None:
-        """A negative one is supply."""
+        """A negative one is a static generator."""
         self._check(bus, power)
         self._buses[bus].demand += max(power, 0)
-        self._buses[bus].supply += max(-power, 0)
+        self._buses[bus].dependent_supply += max(-power, 0)
 
     def add_generator(self, bus: Any, limit: float) -> None:
         self._check(bus, limit)
         self._buses[bus].supply += max(limit, 0)
         self._buses[bus].has_generator = True
 
-    def add_static_generator(self, bus: Any, limit: float) -> None:
-        self._check(bus, limit)
-        self._buses[bus].following += limit
+    def add_unrated_generator(self, bus: Any, output: float) -> None:
+        """One whose limit is a placeholder counts for its output, or for what it draws."""
+        self.add_load(bus, max(-output, 0))
+        self.add_generator(bus, output)
+        self._buses[bus].may_give_more |= output > 0
+        self._unrated_generators += bus in self.document.nodes
 
     def set_slack(self, bus: Any) -> None:
         self._buses[bus].is_slack = True
@@ -89,57 +112,79 @@ class PowerModel:
         buses = [self._buses[bus] for bus in document.nodes]
         if not buses:
             raise InputError("it has no bus in service; is it the right file?")
-        self._count_static_generators(buses)
+        for bus in buses:
+            if bus.supply > 0:  # nothing can part it from the generator at its own bus
+                bus.supply, bus.dependent_supply = bus.supply + bus.dependent_supply, 0
         self._make_up_shortfalls(buses)
-        balances = {name: [getattr(bus, name) for bus in buses] for name in ("demand", "supply")}
-        document.node_columns |= balances
+        is_dependent = any(bus.dependent_supply for bus in buses)
+        for name in ("demand", "supply", *["dependent_supply"] * is_dependent):
+            document.node_columns[name] = [getattr(bus, name) for bus in buses]
         document.set_limits(
-            [rounded(b.rating) if 0 < b.rating < math.inf else None for b in branches],
+            [branch.capacity for branch in branches],
             [branch.ends[0] if branch.is_one_way else None for branch in branches],
         )
-        document.physics = Reactances([branch.reactance for branch in branches])
-        if odd := next((b for b in branches if not math.isfinite(b.reactance or 0)), None):
-            reason = f"the reactance of {odd.values['id']} is not a plain number; give it one"
-            document.physics = NoPhysics(reason)
+        document.physics = self._physics()
+        document.remarks += self._remarks(buses)
+        return document
+
+    def _physics(self) -> Reactances | NoPhysics:
+        for branch in self._branches:
+            for name, value in ("reactance", branch.reactance or 0), ("phase shift", branch.shift):
+                if not math.isfinite(value):
+                    return NoPhysics(
+                        f"the {name} of {branch.values['id']} is not a plain number; give it one"
+                    )
+        return Reactances([b.reactance for b in self._branches], [b.shift for b in self._branches])
+
+    def _remarks(self, buses: list[_Bus]) -> Iterator[str]:
+        if dependent := sum(bus.dependent_supply for bus in buses):
+            yield (
+                f"static generators and negative loads of {format_amount(dependent)} MW cannot "
+                "keep an island alive, so they count only while joined to a generator or the grid"
+            )
+        if self._unrated_generators:
+            yield (
+                "generators with no stated limit, or a placeholder such as 9999 MW, count for "
+                f"their output: {self._unrated_generators:,}"
+            )
         if self._open_ties:
             ties = count_of(self._open_ties, "link")
-            document.remarks.append(
-                f"{ties} switched open, and left out (--standby lets them close)"
-            )
+            yield f"{ties} switched open, and left out (--standby lets them close)"
         if named := [f"{kind} ({count:,})" for kind, count in self.uncounted.items() if count]:
-            document.remarks.append(f"not counted: {', '.join(named)}")
-        return document
+            yield f"not counted: {', '.join(named)}"
 
     def _check(self, bus: Any, power: float) -> None:
         if math.isnan(power) and bus in self.document.nodes:
             raise InputError(f"a load or a generator at bus {bus} has no power; give it a number")
 
-    def _count_static_generators(self, buses: list[_Bus]) -> None:
-        for bus in buses:
-            bus.supply += bus.following if bus.has_generator else 0
-        if lone := sum(bus.following for bus in buses if not bus.has_generator):
-            self.document.remarks.append(
-                f"static generators of {format_amount(lone)} MW are no supply, since they cannot "
-                "keep an island alive"
-            )
-
     def _make_up_shortfalls(self, buses: list[_Bus]) -> None:
         """A power flow takes from the slack whatever the other generators do not give."""
-        ends = (np.array(each, np.int32) for each in (self.document.tails, self.document.heads))
+        ends = np.array([self.document.tails, self.document.heads], np.int32)
+        tails, heads = ends.compress([not branch.is_idle for branch in self._branches], axis=1)
         islands: dict[int, list[_Bus]] = defaultdict(list)
-        for label, bus in zip(connect(len(buses), *ends).tolist(), buses, strict=True):
+        for label, bus in zip(connect(len(buses), tails, heads).tolist(), buses, strict=True):
             islands[label].append(bus)
-        added = 0.0
-        for island in islands.values():
-            slack = next((bus for bus in island if bus.is_slack and bus.has_generator), None)
-            balances = [amount for bus in island for amount in (bus.demand, -bus.supply)]
-            if slack and all(map(math.isfinite, balances)) and (lack := math.fsum(balances)) > 0:
-                needed = Fraction(slack.supply) + sum(map(Fraction, balances))
-                slack.supply, added = float(needed), added + lack
-                if slack.supply < needed:
-                    slack.supply = math.nextafter(slack.supply, math.inf)
-        if added:
+        if added := sum(map(_make_up_shortfall, islands.values())):
             self.document.remarks.append(
                 f"the generators' limits are {format_amount(added)} MW below the load, which the "
                 "slack makes up"
             )
+
+
+def _make_up_shortfall(island: list[_Bus]) -> float:
+    """Raise the slack's supply until the island's covers its demand, and say by how much."""
+    slack = next((bus for bus in island if bus.is_slack and bus.has_generator), None) or max(
+        (bus for bus in island if bus.may_give_more), key=lambda bus: bus.supply, default=None
+    )
+    balances = [amount for bus in island for amount in (bus.demand, -bus.supply)]
+    with_static = balances + [-bus.dependent_supply for bus in island]
+    # Static generators cannot carry the whole load alone, since the slack must keep them alive.
+    if any(bus.supply > 0 for bus in island) or sum(with_static) > 0:
+        balances = with_static
+    if not slack or not all(map(math.isfinite, balances)) or (lack := math.fsum(balances)) <= 0:
+        return 0
+    needed = Fraction(slack.supply) + sum(map(Fraction, balances))
+    slack.supply = float(needed)
+    if slack.supply < needed:
+        slack.supply = math.nextafter(slack.supply, math.inf)
+    return lack

@@ -1,8 +1,10 @@
 """PSS/E, CGMES, UCTE and XIIDM, through pypowsybl."""
 
+import copy
 import logging
 import math
 import re
+import sys
 import tempfile
 import warnings
 import zipfile
@@ -13,7 +15,8 @@ from typing import Any
 
 from critedge.core.errors import InputError, require
 from critedge.io.document import Document, ReadOptions
-from critedge.io.models.power import Branch, PowerModel
+from critedge.io.models.power import Branch, PowerModel, is_placeholder
+from critedge.io.models.powsybl_switches import switches_to_close
 from critedge.io.text import read_archive
 
 #: The ending by which pypowsybl knows each format.
@@ -22,6 +25,8 @@ _SIDES = {"NONE": "", "ONE": "1", "TWO": "2", "THREE": "3"}
 _PERMANENT = -1
 # Importers write this, or more, for a limit that is none.
 _NO_LIMIT = 1e9
+# Where a CGMES file states no limit for a generator, it gets the largest number that Java has.
+_UNSTATED = sys.float_info.max
 _XML_ENTITIES = re.compile(rb"<!\0?(D\0?O\0?C\0?T\0?Y\0?P\0?E|E\0?N\0?T\0?I\0?T\0?Y)")
 # A PSS/E case has buses, loads, generators, branches and transformers, each ended by a 0.
 _RAW_SECTION_END, _LEAST_RAW_SECTIONS = re.compile(r"^\s*0\s*(/.*)?$", re.MULTILINE), 7
@@ -99,9 +104,22 @@ def _import_quietly() -> Any:
 
 
 def read_network(network: Any, options: ReadOptions) -> Document:
+    was_per_unit, network.per_unit = network.per_unit, False
+    try:
+        return _read_in_megawatts(network, options)
+    finally:
+        network.per_unit = was_per_unit
+
+
+def _read_in_megawatts(network: Any, options: ReadOptions) -> Document:
+    if options.standby and (hidden := switches_to_close(network)):
+        # The bus-breaker view shows only the switches that are retained.
+        network = copy.deepcopy(network)
+        network.update_switches(id=hidden, retained=[True] * len(hidden))
     reader = _Reader(network, PowerModel(options))
     reader.read_buses()
     reader.read_injections()
+    reader.read_generators()
     reader.read_branches()
     reader.read_three_windings()
     reader.read_boundaries()
@@ -133,23 +151,29 @@ class _Reader:
     def read_injections(self) -> None:
         for _, row in self._connected("loads"):
             self.model.add_load(self._bus(row), row["p0"])
-        slacks = set(self.network.get_extensions("slackTerminal")["bus_id"])
-        for _, row in self._connected("generators"):
-            if row["max_p"] < 0:
-                self.model.uncounted["generators that can only draw power"] += 1
-            elif row["min_p"] < 0 and row["max_p"] == 0:  # a dispatchable load
-                self.model.add_load(self._bus(row), -row["min_p"])
-            else:
-                self.model.add_generator(
-                    self._bus(row), row["max_p"] if row["max_p"] < _NO_LIMIT else math.inf
-                )
-            if row["bus_id"] in slacks:
-                self.model.set_slack(self._bus(row))
         for _, row in self._connected("batteries"):
-            self.model.add_load(self._bus(row), max(-row["target_p"], 0))
-            self.model.add_static_generator(self._bus(row), max(row["target_p"], 0))
+            self.model.add_load(self._bus(row), -row["target_p"])
         for _, row in self._connected("shunt_compensators"):
             self.model.uncounted["shunts that draw power"] += abs(row["g"]) > 0
+
+    def read_generators(self) -> None:
+        slacks = set(self.network.get_extensions("slackTerminal")["bus_id"])
+        properties = self.network.get_elements_properties()
+        equivalents = set(properties.index[properties["value"] == "EquivalentInjection"])
+        for name, row in self._connected("generators"):
+            bus, limit, output = self._bus(row), row["max_p"], _known(row["target_p"])
+            if is_slack := row["bus_id"] in slacks:
+                self.model.set_slack(bus)
+            if name in equivalents and output < 0:
+                self.model.add_load(bus, -output)
+            elif limit < 0:
+                self.model.uncounted["generators that can only draw power"] += 1
+            elif row["min_p"] < 0 and limit == 0:  # a dispatchable load
+                self.model.add_load(bus, -row["min_p"])
+            elif is_placeholder(limit) or (limit == _UNSTATED and not is_slack):
+                self.model.add_unrated_generator(bus, output)
+            else:
+                self.model.add_generator(bus, limit if limit < _NO_LIMIT else math.inf)
 
     def read_branches(self) -> None:
         for table, kind in ("lines", "line"), ("2_windings_transformers", "transformer"):
@@ -163,8 +187,9 @@ class _Reader:
                     [self._bus(row, side) for side in "12"],
                     not (row["connected1"] and row["connected2"]),
                 )
+                values, shift = _values(name, kind, row), -row.get("alpha", 0)
                 self.model.add_branch(
-                    Branch(_values(name, kind, row), ends, rating, reactance, is_open=is_open)
+                    Branch(values, ends, rating, reactance, is_open=is_open, shift=shift)
                 )
         for name, row in self._rows("switches"):
             ends = [self._bus(row, side) for side in "12"]
@@ -186,6 +211,7 @@ class _Reader:
                         row[f"x{side}_at_current_tap"]
                         / (voltage * row[f"rho{side}"] * row["rated_u0"]),
                         is_open=not row[f"connected{side}"],
+                        shift=row[f"alpha{side}"],
                     )
                 )
 
@@ -202,7 +228,10 @@ class _Reader:
             if row["connected"]:
                 self.model.add_bus(border := f"{name.strip()} boundary", {})
                 made = generation[name]["target_p"] if name in generation else 0
-                self.model.add_load(border, _known(row["p0"]) - _known(made))
+                taken = _known(row["p0"]) - _known(made)
+                self.model.add_load(border, max(taken, 0))
+                # Beyond it is a grid, which keeps an island alive as a generator does.
+                self.model.add_generator(border, -taken)
                 self._add_halves(_values(name, "line", row), {name: row}, [border])
 
     def read_dc_links(self) -> None:
@@ -213,7 +242,13 @@ class _Reader:
             ends = [self._bus(stations[row[f"converter_station{side}_id"]]) for side in "12"]
             is_open = not (row["connected1"] and row["connected2"])
             self.model.add_branch(
-                Branch(_values(name, "dcline", row), ends, row["max_p"], is_open=is_open)
+                Branch(
+                    _values(name, "dcline", row),
+                    ends,
+                    row["max_p"],
+                    is_open=is_open,
+                    is_idle=not row["max_p"],
+                )
             )
         for table in "dc_lines", "voltage_source_converters":
             kind = f"{table.replace('_', ' ')} of a detailed DC grid"
