@@ -264,6 +264,23 @@ def test_a_phase_shift_of_a_matpower_case_drives_flow_round_a_loop(saved):
     assert "phase shifts of unclear size (1)" in notes(saved(in_ohms))
 
 
+def test_a_phase_shift_is_blamed_only_where_it_holds_load_back(saved):
+    with pytest.warns(
+        UserWarning, match=r"limit \(2\), so check their ratings and the phase shifts"
+    ):
+        critedge.simulate(saved(shifter(3, load=80)), [])
+    with pytest.warns(UserWarning, match=r"limit \(trafo 0\), so check their ratings$"):
+        critedge.simulate(radial_transformer(), [])
+
+
+def radial_transformer():
+    """It is overloaded, and its vector group shifts the phase by 150 degrees."""
+    net = feeder()
+    pp.create_transformer(net, 1, pp.create_bus(net, 0.4), "0.4 MVA 20/0.4 kV")
+    pp.create_load(net, 2, 0.5)
+    return net
+
+
 def test_a_shift_that_overloads_a_branch_whatever_is_shed_is_turned_back(saved):
     assert critedge.simulate(saved(shifter(30)), [[2], [1]]) == pytest.approx([0, 50])
 

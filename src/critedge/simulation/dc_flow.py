@@ -122,10 +122,11 @@ class DcFlow(Simulator):
 
     def _bottlenecks(self) -> str:
         """A link whose limit has a shadow price is one that holds load back."""
-        prices = abs(np.array(self._intact.col_dual[: self._links]))
+        every_price = abs(np.array(self._intact.col_dual))
+        prices = every_price[: self._links]
         links = np.argsort(-prices, kind="stable")[: np.count_nonzero(prices > self.precision)]
         names = _listed(self._host.edge_values("id", links.tolist()))
-        also = ", and the phase shifts" * self._has_shifts
+        also = " and the phase shifts" if every_price[self._share_column] > self.precision else ""
         return f"links at their limit ({names}), so check their ratings{also}"
 
 
