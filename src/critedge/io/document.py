@@ -1,6 +1,5 @@
 """A network as a file states it, before weights are chosen and opposite arcs are joined."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +11,8 @@ from critedge.io.models.physics import NoPhysics, Physics
 from critedge.io.numerals import Numerals
 
 MOST_NODES, MOST_EDGES = 10_000_000, 20_000_000
+# EPANET counts seconds in 32 bits on some systems, which is a little more than this.
+_MOST_HOURS = 500_000
 LIMITS = ("capacity", "upstream")
 
 
@@ -42,8 +43,12 @@ class ReadOptions:
     hours: float | None = None
 
     def __post_init__(self) -> None:
-        if self.hours is not None and not (is_amount(self.hours) and 0 < self.hours < math.inf):
+        if self.hours is None:
+            return
+        if not (is_amount(self.hours) and self.hours > 0):
             raise InputError(f"--hours is {self.hours!r}; it must be a number above 0, such as 24")
+        if self.hours > _MOST_HOURS:
+            raise InputError(f"--hours is too large; it must be at most {_MOST_HOURS:,}")
 
 
 @dataclass
