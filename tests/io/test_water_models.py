@@ -29,6 +29,9 @@ day 1 3
 Units LPS
 [END]
 """
+PUMP, FCV = "[PUMPS]\ntie hub town POWER 5", "[VALVES]\ntie hub town 300 FCV 30"
+SHUT_GPV = "[VALVES]\ntie hub town 300 GPV c\n[CURVES]\nc 0 0\nc 99 1\n[STATUS]\ntie closed"
+RULE = "[RULES]\nRULE 1\nIF SYSTEM TIME > 3\nTHEN"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -77,8 +80,31 @@ def test_water_models_agree_with_wntr(name):
         ("tie town hub 100 300 120 0 CV", {}, 0.9),
         ("tie hub town 100 300 120 0 CV", {}, 0.1),
         ("[PUMPS]\ntie town hub POWER 5", {}, 0.9),
-        ("[PUMPS]\ntie hub town POWER 5\n[STATUS]\ntie closed", {}, 0.1),
+        ("[PUMPS]\ntie hub town POWER 5\n[STATUS]\ntie closed", {}, 0.9),
+        (f"{PUMP}\n[STATUS]\ntie closed", {"standby": True}, 0.1),
+        (f"{PUMP} SPEED 0", {}, 0.9),
+        (f"{PUMP}\n[STATUS]\ntie 0", {}, 0.9),
+        (f"{PUMP} PATTERN off\n[PATTERNS]\noff 0 0", {}, 0.9),
+        (f"{PUMP} PATTERN late\n[PATTERNS]\nlate 0 1\n[STATUS]\ntie closed", {}, 0.1),
+        (f"{PUMP} SPEED 0\n[CONTROLS]\nLINK tie 0.8 AT TIME 3", {}, 0.1),
+        (f"{PUMP} SPEED 0\n[CONTROLS]\nLINK tie CLOSED AT TIME 3", {}, 0.9),
+        (f"{PUMP} SPEED 0\n{RULE} PUMP tie SETTING IS 0", {}, 0.9),
+        (f"{PUMP} SPEED 0\n{RULE} PUMP tie SETTING IS 1", {}, 0.1),
+        ("tie hub town 100 300 120 Closed\n[CONTROLS]\nLINK tie 0 AT TIME 3", {}, 0.9),
+        (f"{SHUT_GPV}\n[CONTROLS]\nLINK tie CLOSED AT TIME 3", {}, 0.9),
+        (f"{SHUT_GPV}\n[CONTROLS]\nLINK tie OPEN AT TIME 3", {}, 0.1),
+        ("[VALVES]\ntie hub town 300 PCV 0 1", {}, 0.9),
+        (FCV, {}, 0.6),
+        (f"{FCV}\n[STATUS]\ntie 50", {}, 0.4),
+        (f"{FCV}\n[STATUS]\ntie 0", {}, 0.9),
+        (f"{FCV}\n[STATUS]\ntie open", {}, 0.1),
+        (f"{FCV}\n[STATUS]\ntie closed", {}, 0.9),
+        (f"{FCV}\n[STATUS]\ntie closed", {"standby": True}, 0.6),
+        (f"{FCV}\n[CONTROLS]\nLINK tie 70 AT TIME 3\nLINK tie 5 AT TIME 4", {}, 0.2),
+        (f"{FCV}\n[CONTROLS]\nLINK tie OPEN AT TIME 3", {}, 0.1),
+        (f"{FCV}\n{RULE} VALVE tie SETTING IS 60", {}, 0.3),
         ("[VALVES]\ntie town hub 300 PRV 30", {}, 0.9),
+        ("[VALVES]\ntie town hub 300 PRV 30\n[CONTROLS]\nLINK tie OPEN AT TIME 3", {}, 0.1),
         ("[VALVES]\ntie town hub 300 PSV 30\n[STATUS]\ntie open", {}, 0.1),
         ("[VALVES]\ntie town hub 300 TCV 30", {}, 0.1),
         ("tie town tank 100 300 120\n[TANKS]\ntank 40 3 1 4 10 0", {}, 0.1),
@@ -92,6 +118,27 @@ def test_water_models_agree_with_wntr(name):
 def test_limits_on_links(load, second, options, loss):
     cut = worst(load(TOWN.format(second), **options))
     assert (cut.loss, cut.optimal) == (pytest.approx(loss, rel=1e-4), True)
+
+
+def test_the_capacity_of_a_flow_control_valve_is_in_the_unit_of_demand(load):
+    graph = load(TOWN.format(f"{FCV}\n{RULE} VALVE tie SETTING IS 60").replace("LPS", "CMS"))
+    assert graph.edges["hub", "town", "tie"]["capacity"] == 60_000
+
+
+def test_a_flow_control_valve_that_is_only_passed_backwards_limits_nothing(load, tmp_path):
+    graph = load(TOWN.format("[VALVES]\ntie end hub 300 FCV 1\n[JUNCTIONS]\nend 0 20"))
+    assert "capacity" not in graph.edges["end", "hub", "tie"]
+    assert critedge.simulate(tmp_path / "model", [["tie"]]) == pytest.approx([20], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "hours", [1e30, pytest.param(10**400, id="huge"), math.inf, math.nan, 0, -1, "24"]
+)
+def test_an_impossible_time_is_refused(hours):
+    with pytest.raises(ValueError, match=r"hours.*must be"):
+        critedge.load(WATER / "Net1.inp", hours=hours)
+    with pytest.raises(ValueError, match=r"hours.*must be"):
+        critedge.simulate(WATER / "Net1.inp", [["9"]], hours=hours)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ class State(NamedTuple):
     served: RealArray
     #: What each link carries, either way.
     flows: RealArray
-    #: For water, each node's lowest pressure.
+    #: For water, each node's lowest pressure in the model's unit, which is 0 while it is cut off.
     pressures: RealArray | None = None
 
 

@@ -13,7 +13,7 @@ from critedge.core.errors import InputError, warn
 from critedge.core.model.network import Network
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray, RealArray
-from critedge.simulation.simulator import Simulator
+from critedge.simulation.simulator import Simulator, State
 
 #: Elements of the network, in order.
 Removal = tuple[int, ...]
@@ -46,19 +46,9 @@ class Trials:
             raise InputError(
                 "its simulation does not converge even when nothing fails; mend the model"
             )
-        if not intact.served.sum() > 0:
-            raise InputError(
-                f"it serves no demand {self.simulator.description}; for water, try --hours"
-            )
+        _check_intact(intact, self.simulator, unit)
         #: What is served when nothing fails.
         self.demand = float(intact.served.sum())
-        wanted = float(intact.demand.sum())
-        if wanted - self.demand > self.simulator.precision * wanted:
-            warn(
-                f"{format_amount(wanted - self.demand)} of {with_unit(wanted, unit)} of demand is "
-                "unserved in the simulation before anything fails, and does not count as damage; "
-                f"{self.simulator.explain_shortage(intact)}"
-            )
         self._intact = self._carried(intact.flows)
         self.known: dict[Removal, Trial] = {(): self._trial(0.0, intact.flows, None)}
 
@@ -110,3 +100,24 @@ class Trials:
             leads = both[np.sort(np.unique(both, return_index=True)[1])][:_MOST_LEADS]
         is_noise = lost < self.simulator.precision * self.demand
         return Trial(0.0 if is_noise else float(lost), leads.astype(np.int32), rises.max(initial=0))
+
+
+def _check_intact(intact: State, simulator: Simulator, unit: str | None) -> None:
+    """Refuse a model that has nothing to lose, and note one that is short already."""
+    wanted, served = float(intact.demand.sum()), float(intact.served.sum())
+    if not wanted > 0:
+        raise InputError(
+            f"it has no demand to lose {simulator.description}; give it some or, for water, "
+            "try a longer time with --hours"
+        )
+    if served <= simulator.precision * wanted:
+        raise InputError(
+            f"it serves no demand {simulator.description}, although nothing has failed and "
+            f"{with_unit(wanted, unit)} is asked for; {simulator.explain_shortage(intact)}"
+        )
+    if wanted - served > simulator.precision * wanted:
+        warn(
+            f"{format_amount(wanted - served)} of {with_unit(wanted, unit)} of demand is "
+            "unserved in the simulation before anything fails, and does not count as damage; "
+            f"{simulator.explain_shortage(intact)}"
+        )

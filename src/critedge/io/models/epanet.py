@@ -5,7 +5,6 @@ import math
 import tempfile
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +12,18 @@ from critedge._present.attributes import GEOMETRY
 from critedge._present.wording import abridged, count_of
 from critedge.core.errors import InputError, require
 from critedge.io.document import Document, ReadOptions
-from critedge.io.models.epanet_project import Mending, toolkit
+from critedge.io.models.epanet_library import FLOW_UNITS, LinkValue, NodeType, NodeValue, Project
+from critedge.io.models.epanet_limits import Limits, backward_valves
+from critedge.io.models.epanet_project import Mending
 from critedge.io.models.epanet_text import LINK_SECTIONS, NODE_SECTIONS, Row, Script, is_numeral
 from critedge.io.models.physics import Hydraulics, NoPhysics
 from critedge.io.numerals import rounded
 
-_GALLON, _IMPERIAL_GALLON, _ACRE_FOOT = 231 / 1728, 0.00454609 / 0.3048**3, 43560
-#: In the library's order: each unit of flow, in cubic feet or cubic metres an hour.
-_FLOW_UNITS = {
-    **{"CFS": 3600, "GPM": 60 * _GALLON, "MGD": 1e6 * _GALLON / 24},
-    **{"IMGD": 1e6 * _IMPERIAL_GALLON / 24, "AFD": _ACRE_FOOT / 24},
-    **{"LPS": 3.6, "LPM": 0.06, "MLD": 1000 / 24, "CMH": 1, "CMD": 1 / 24},
-}
 _STATUSES = ("closed", "open", "active")
+_SIZES = {
+    "PIPES": {"length": LinkValue.LENGTH, "diameter": LinkValue.DIAMETER},
+    "VALVES": {"diameter": LinkValue.DIAMETER},
+}
 _MOST_NAMED = 3
 
 
@@ -74,7 +72,8 @@ def _read(script: Script, options: ReadOptions) -> Document:
     with mending.opened() as project:
         reader = _Reader(project, mending, options)
         reader.read_nodes()
-        reader.read_links(regulators)
+        reader.read_links()
+        reader.read_limits(regulators)
     document = reader.document
     if script.last_section != "END":
         document.notices.append("it has no [END]; is the file cut short?")
@@ -106,10 +105,10 @@ def _check_whole(script: Script) -> None:
 
 
 class _Reader:
-    def __init__(self, project: Any, mending: Mending, options: ReadOptions) -> None:
-        self.library, self.project, self.options = toolkit(), project, options
+    def __init__(self, project: Project, mending: Mending, options: ReadOptions) -> None:
+        self.project, self.options = project, options
         self.script, self.replaced = mending.script, mending.replaced
-        self.unit = list(_FLOW_UNITS)[self.library.getflowunits(project)]
+        self.unit = project.flow_unit()
         self.document = Document(uses_labels=False, has_supply=True, demand_unit=self.unit)
         self.places = {name: points[-1] for name, points in self._points("COORDINATES").items()}
         # WNTR writes the origin for a node that has no coordinates.
@@ -126,7 +125,7 @@ class _Reader:
             elif hours and self._is_tank(node):
                 if line in self.replaced:
                     raise InputError(f"{self.replaced[line]}; mend it, or leave out --hours")
-                values["supply"] = rounded(self._stored(node) / hours / _FLOW_UNITS[self.unit])
+                values["supply"] = rounded(self._stored(node) / hours / FLOW_UNITS[self.unit])
             self.document.declare_node(
                 name, values | dict(zip("xy", self.places.get(name, ()), strict=False))
             )
@@ -135,15 +134,13 @@ class _Reader:
                 f"{count_of(tanks, 'tank')} taken to be endless (--hours limits them)"
             )
 
-    def read_links(self, regulators: set[str]) -> None:
-        library, vertices, opened = self.library, self._points("VERTICES"), set(self._opened())
+    def read_links(self) -> None:
+        vertices = self._points("VERTICES")
         tagged = (row.words for row in self.script.sections["TAGS"] if len(row.words) > 2)
         tags = {name: tag for kind, name, tag, *_ in tagged if kind.upper() == "LINK"}
-        capacities: list[float | None] = []
-        upstream = []
         for link, (section, (line, words)) in enumerate(self.script.rows(*LINK_SECTIONS), 1):
             name, tail, head = words[:3]
-            status = _STATUSES[int(library.getlinkvalue(self.project, link, library.INITSTATUS))]
+            status = _STATUSES[int(self.project.call("getlinkvalue", link, LinkValue.INITSTATUS))]
             values: dict[str, Any] = {"id": name, "kind": section[:-1].lower(), "status": status}
             values |= {} if line in self.replaced else self._sizes(link, section)
             values |= {"tag": tags[name]} if name in tags else {}
@@ -151,56 +148,41 @@ class _Reader:
                 points = [self.places[tail], *vertices.get(name, ()), self.places[head]]
                 values[GEOMETRY] = {"type": "LineString", "coordinates": points}
             self.document.add_edge(tail, head, False, values)
-            is_shut = status == "closed" and section != "PUMPS" and link not in opened
-            capacities.append(0 if is_shut and not self.options.standby else None)
-            is_one_way = library.getlinktype(self.project, link) in (library.CVPIPE, library.PUMP)
-            upstream.append(
-                tail if is_one_way or (name in regulators and status != "open") else None
-            )
-        self.document.set_limits(capacities, upstream)
+
+    def read_limits(self, regulators: set[str]) -> None:
+        document, limits = self.document, Limits(self.project, self.script, self.options.standby)
+        rows = [row.words for _, row in self.script.rows(*LINK_SECTIONS)]
+        capacities = [limits.capacity(link) for link in range(1, len(rows) + 1)]
+        upstream = [
+            tail if limits.is_one_way(link, is_regulator=name in regulators) else None
+            for link, (name, tail, *_) in enumerate(rows, 1)
+        ]
+        for link in backward_valves(document, capacities, upstream):
+            capacities[link] = None
+        document.set_limits(capacities, upstream)
         if shut := capacities.count(0):
-            self.document.remarks.append(
+            document.remarks.append(
                 f"{count_of(shut, 'link')} closed, and opened by no control (--standby opens them)"
             )
 
     def _average_demand(self, node: int) -> float:
-        library, project, total = self.library, self.project, 0.0
-        default = int(library.getoption(project, library.DEMANDPATTERN))
-        for demand in range(1, library.getnumdemands(project, node) + 1):
-            pattern = library.getdemandpattern(project, node, demand) or default
-            factor = library.getaveragepatternvalue(project, pattern) if pattern else 1
-            total += library.getbasedemand(project, node, demand) * factor
-        return total * library.getoption(project, library.DEMANDMULT)
+        return sum(
+            base * (self.project.call("getaveragepatternvalue", pattern) if pattern else 1)
+            for base, pattern in self.project.demands(node)
+        )
 
     def _is_tank(self, node: int) -> bool:
         """A tank with no diameter is a reservoir."""
-        return self.library.getnodetype(self.project, node) == self.library.TANK
+        return self.project.call("getnodetype", node) == NodeType.TANK
 
     def _stored(self, tank: int) -> float:
-        volumes = self.library.INITVOLUME, self.library.MINVOLUME
-        held, least = (self.library.getnodevalue(self.project, tank, each) for each in volumes)
+        volumes = NodeValue.INITVOLUME, NodeValue.MINVOLUME
+        held, least = (self.project.call("getnodevalue", tank, each) for each in volumes)
         return max(held - least, 0.0)
 
     def _sizes(self, link: int, section: str) -> dict[str, Any]:
-        names = {"PIPES": ("length", "diameter"), "VALVES": ("diameter",)}.get(section, ())
-        codes = {name: getattr(self.library, name.upper()) for name in names}
-        return {n: rounded(self.library.getlinkvalue(self.project, link, codes[n])) for n in names}
-
-    def _opened(self) -> Iterator[int]:
-        """The links that a control or a rule can open."""
-        library, project = self.library, self.project
-        for control in range(1, library.getcount(project, library.CONTROLCOUNT) + 1):
-            _, link, setting, *_ = library.getcontrol(project, control)
-            if setting != library.SET_CLOSED:
-                yield link
-        for rule in range(1, library.getcount(project, library.RULECOUNT) + 1):
-            counts = library.getrule(project, rule)[1:3]
-            for action, count in zip(
-                (library.getthenaction, library.getelseaction), counts, strict=True
-            ):
-                for link, status, _ in (action(project, rule, at + 1) for at in range(count)):
-                    if status != library.R_IS_CLOSED:
-                        yield link
+        codes = _SIZES.get(section, {}).items()
+        return {name: rounded(self.project.call("getlinkvalue", link, c)) for name, c in codes}
 
     def _points(self, section: str) -> dict[str, list[tuple[float, float]]]:
         points = defaultdict(list)

@@ -2,13 +2,13 @@
 
 import re
 import tempfile
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from critedge.core.errors import InputError, require
+from critedge.core.errors import InputError
+from critedge.io.models.epanet_library import FLOW_UNITS, EpanetError, Project
 from critedge.io.models.epanet_text import LINK_SECTIONS, NODE_SECTIONS, Row, Script, is_numeral
 
 _COMPLAINT = re.compile(
@@ -46,36 +46,26 @@ class _RejectedError(InputError):
     complaints: list[Complaint]
 
 
-def toolkit() -> Any:
-    return require("epanet.toolkit", "epanet", "owa-epanet")
-
-
 @contextmanager
-def opened(text: str) -> Iterator[Any]:
-    """The library's handle on a model, as `Script.text` writes it."""
-    library = toolkit()
-    with tempfile.TemporaryDirectory() as folder:
+def opened(text: str) -> Iterator[Project]:
+    """A model in the library, as `Script.text` writes it."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         model, report = Path(folder, "model.inp"), Path(folder, "model.rpt")
         model.write_text(text, "ascii")
-        project = library.createproject()
+        project = Project()
+        stack.callback(project.call, "deleteproject")
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                library.open(project, str(model), str(report), "")
-        except Exception as cause:  # the library raises nothing more telling
-            library.close(project)
-            library.deleteproject(project)
+            project.call("open", bytes(model), bytes(report), b"")
+        except EpanetError as cause:
+            project.call("close")  # which completes the report
             error = _RejectedError(f"EPANET cannot open it ({cause}); mend it in EPANET")
             found = _COMPLAINT.findall(report.read_text("latin-1"))
             error.complaints = [Complaint(int(code), why, int(line)) for code, why, line in found]
             raise error from None
-        try:
-            # In cubic metres a second, a town's demand would print as next to nothing.
-            if library.getflowunits(project) == library.CMS:
-                library.setflowunits(project, library.LPS)
-            yield project
-        finally:
-            library.deleteproject(project)
+        # In cubic metres a second, a town's demand would print as next to nothing.
+        if project.flow_unit() == "CMS":
+            project.call("setflowunits", list(FLOW_UNITS).index("LPS"))
+        yield project
 
 
 class Mending:
@@ -88,7 +78,7 @@ class Mending:
         self.replaced: dict[int, str] = {}
 
     @contextmanager
-    def opened(self) -> Iterator[Any]:
+    def opened(self) -> Iterator[Project]:
         for attempts_left in reversed(range(_MOST_ATTEMPTS)):
             try:
                 with opened(self.script.text()) as project:
