@@ -20,7 +20,7 @@ WNTR_VALVES = ("PRV", "PSV", "FCV", "TCV")
 ALL_VALVES = (*WNTR_VALVES, "PBV", "GPV", "PCV")
 # In metres: the levels of every tank, and the pressure for full demand.
 _LOWEST, _HIGHEST, _REQUIRED = 1, 5, 14
-_TRICKLE = 1e-5
+_TRICKLE, _ABSURD = 1e-5, 1e4
 # WNTR converges more often if its first steps are whole ones, and seldom after so many.
 _SOLVER = {"BT_START_ITER": 10, "MAXITER": 100}
 _SETTINGS = {"PRV": (5, 40), "PSV": (5, 50), "FCV": (1, 15), "TCV": (0, 900), "PBV": (1, 9)}
@@ -131,11 +131,12 @@ class RandomModel:
             when = choice([f"AT TIME {hour}", f"IF NODE {node} {side} {level}"])
             self.rows["CONTROLS"].append(f"LINK {link} {order} {when}")
             return
-        premise = f"TANK {node} LEVEL {side} {level}" if node in self.tanks else None
+        # No rule holds at the start, where WNTR applies rules and EPANET does not.
+        premise = f"\nAND TANK {node} LEVEL {side} {level}" if node in self.tanks else ""
         action = f"STATUS IS {order}" if isinstance(order, str) else f"SETTING IS {order}"
         self.rows["RULES"] += [
             f"RULE {number}",
-            f"IF {premise or f'SYSTEM TIME >= {hour}'}",
+            f"IF SYSTEM TIME >= {hour}{premise}",
             f"THEN LINK {link} {action}",
         ]
 
@@ -191,17 +192,26 @@ def _damaged(path, failed):
 
 
 def _is_sound(model, results):
-    """WNTR may run a pump backwards, and pass over the limits of a tank or a flow control valve.
-    It also takes an inflow for a demand, which falls with the pressure ."""
-    pressures, taken = results.node["pressure"], results.node["demand"]
-    inflows = [name for name, junction in model.junctions() if junction.base_demand < 0]
-    valves = [name for name, valve in model.fcvs() if valve.initial_status.name != "Open"]
-    levels, gains = pressures[model.tank_name_list], taken[model.tank_name_list]
+    """Whether WNTR's answer keeps to the law of each element. Ours has no part in this."""
+    pressures, flows = results.node["pressure"], results.link["flowrate"]
+    levels, gains = pressures[model.tank_name_list], results.node["demand"][model.tank_name_list]
     faults = [
-        results.link["flowrate"][model.pump_name_list] < -_TRICKLE,
+        flows[model.pump_name_list] < -_TRICKLE,
+        abs(pressures) > _ABSURD,  # where a pump of constant power has stalled
+        levels < _LOWEST - 0.02,
         (levels <= _LOWEST + 1e-9) & (gains < -_TRICKLE),
         (levels >= _HIGHEST - 1e-9) & (gains > _TRICKLE),
-        results.link["flowrate"][valves] > results.link["setting"][valves] + _TRICKLE,
-        pressures[inflows] < _REQUIRED,
+        # It takes an inflow for a demand, which falls with the pressure.
+        pressures[[name for name, each in model.junctions() if each.base_demand < 0]] < _REQUIRED,
     ]
+    for name, valve in model.valves():
+        setting, flow = results.link["setting"][name], flows[name]
+        if valve.initial_status.name == "Open":
+            continue
+        if valve.valve_type == "FCV":
+            faults.append(flow > setting + _TRICKLE)
+        if valve.valve_type == "PSV":
+            faults.append((flow > _TRICKLE) & (pressures[valve.start_node_name] < setting - 0.01))
+        if valve.valve_type == "TCV":  # which it opens fully if it is at a tank
+            faults.append(results.link["status"][name] == wntr.network.LinkStatus.Open)
     return not any(fault.to_numpy().any() for fault in faults)

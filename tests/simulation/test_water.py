@@ -130,6 +130,17 @@ def test_a_tank_with_a_volume_curve_gives_what_it_holds():
     assert lost(rows, ["main"], hours=6) == [30 - 120_010 / (6 * 3600)]
 
 
+@pytest.mark.parametrize(
+    ("unit", "pressure"),
+    [("LPS", 3000 / 9.81 / 30), ("CMH", 3000 / 9.81 / 30 * 3.6), ("GPM", 3 * 1714.3 / 30)],
+)
+def test_a_pump_of_constant_power_has_that_power(unit, pressure):
+    model = "[JUNCTIONS]\ntop 0 30\n[RESERVOIRS]\nwell 0\n[PUMPS]\npump well top POWER 3\n"
+    model += "[OPTIONS]\nDEMAND MODEL PDA\nREQUIRED PRESSURE 1\nUNITS {}\n[END]"
+    with simulator_of(saved(unit, model)) as (run, _):
+        assert run([]).pressures[0] == pytest.approx(pressure, rel=0.005)
+
+
 def test_anytown_says_that_it_serves_nothing_and_what_to_do(capsys):
     path = WATER.parent.parent / "tests/networks_for_testing/Anytown.inp"
     assert main([str(path), "--outage", "1", "--simulate"]) == 2

@@ -17,6 +17,7 @@ from critedge.simulation.simulator import Simulator, State
 from critedge.simulation.water.closures import Closures
 from critedge.simulation.water.fittings import add_overflows, add_tank_pipes, count_junctions
 from critedge.simulation.water.periods import PRECISION, Steps
+from critedge.simulation.water.pump_power import correct_pump_power
 from critedge.simulation.water.shortage import explain
 
 #: In the library's order: each unit of pressure, and 20 psi in it, which most codes require.
@@ -55,6 +56,7 @@ class Epanet(Simulator):
         when = f"over {format_amount(hours)} hours" if hours else "at the model's starting time"
         self.description = f"in EPANET {when}, {self._set_pressures(pressures)}"
         junctions, self._links = count_junctions(project), project.call("getcount", Count.LINKS)
+        correct_pump_power(project)
         add_overflows(project)
         add_tank_pipes(project)
         nodes = np.arange(project.call("getcount", Count.NODES))
