@@ -35,12 +35,10 @@ class LinearProgram:
         self._highs = self._library.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
-        self._stopped = stopped = threading.Event()
+        self._stopped = threading.Event()
         self._is_quick = matrix.shape[0] <= _MOST_QUICK_ROWS
         if not self._is_quick:
-            self._highs.cbSimplexInterrupt.subscribe(
-                lambda event: event.interrupt(stopped.is_set())
-            )
+            self._highs.cbSimplexInterrupt.subscribe(_interrupt_if_stopped, self._stopped)
         self._highs.passModel(program)
         self._basis: Any = None
 
@@ -102,3 +100,7 @@ class LinearProgram:
                 solving.result()
             finally:
                 self._stopped.set()
+
+
+def _interrupt_if_stopped(event: Any) -> None:
+    event.data_in.user_interrupt = event.user_data.is_set()
