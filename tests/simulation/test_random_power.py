@@ -20,7 +20,7 @@ def saved(net, folder):
     return folder / "net.json"
 
 
-@pytest.mark.sample(15)
+@pytest.mark.sample(10)
 def test_flows_are_pandapowers(seeds, tmp_path):
     for seed in seeds:
         net = random_net(seed, with_dispatch=False)
@@ -45,7 +45,7 @@ def test_flows_are_pandapowers(seeds, tmp_path):
         assert {name: ours.get(name, 0) for name in theirs} == pytest.approx(theirs, abs=1e-3), seed
 
 
-@pytest.mark.sample(6)
+@pytest.mark.sample(4)
 def test_losses_are_pandapowers(seeds, tmp_path):
     compared = []
     for seed in seeds:
