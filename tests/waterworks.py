@@ -206,6 +206,10 @@ def _is_sound(model, results):
     ]
     for name, valve in model.valves():
         setting, flow = results.link["setting"][name], flows[name]
+        drop = (
+            results.node["head"][valve.start_node_name] - results.node["head"][valve.end_node_name]
+        )
+        faults.append((flow < -_TRICKLE) & (drop > 0.01))  # it runs uphill
         if valve.initial_status.name == "Open":
             continue
         if valve.valve_type == "FCV":

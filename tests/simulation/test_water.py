@@ -122,6 +122,9 @@ def test_a_tank_gives_what_it_holds(link, diameter):
     held = 1000 * 2 * math.pi * diameter**2 / 4
     rows = f"{link}\n[TANKS]\ntank 40 3 1 5 {diameter} 0"
     assert lost(rows, ["main"], hours=6) == [30 - held / (6 * 3600)]
+    # With a well, the street is never cut off.
+    rows += "\n[JUNCTIONS]\nwell 0 -2\n[PIPES]\nfeed well first 100 300 120"
+    assert lost(rows, ["main"], hours=6) == [28 - held / (6 * 3600)]
 
 
 def test_a_tank_with_a_volume_curve_gives_what_it_holds():
@@ -188,10 +191,18 @@ def test_pressures_are_the_lowest_and_0_where_water_cannot_come():
     assert (cut["gate"], cut["end"]) == (pytest.approx(intact["gate"]), 0)
 
 
-def test_a_zone_that_is_cut_off_does_not_keep_the_rest_from_being_solved():
-    rows = "stub last a 9 300 120\nbc b c 9 300 120\n[JUNCTIONS]\na 0 0\nb 0 0\nc 0 5\n"
-    rows += "[VALVES]\nab a b 300 PBV 2"
-    assert lost(rows, ["stub"], ["lane"], hours=2) == [5, 25]
+@pytest.mark.parametrize("size", [20, 200])
+def test_an_idle_zone_that_is_cut_off_does_not_keep_the_rest_from_being_solved(size):
+    pipes = [f"ring{at} n{at} n{(at + 1) % size} 1 1000 120" for at in range(size)]
+    junctions = [f"n{at} {at % 7} 0" for at in range(size)]
+    rows = "\n".join(["stub last n0 100 300 120", *pipes, "[JUNCTIONS]", *junctions])
+    assert lost(rows, ["stub"], ["stub", "lane"], hours=2) == [0, 20]
+
+
+def test_a_pump_that_lifts_from_a_tank_stops_when_that_is_empty():
+    rows = "[TANKS]\nsump -5 2 1 5 5 0\n[PUMPS]\nlift sump last HEAD c\n[CURVES]\nc 20 60"
+    with simulator_of(saved(rows), 4) as (run, _):
+        assert run([]).flows[-1] * 4 * 3.6 == pytest.approx(math.pi * 5**2 / 4, rel=0.002)
 
 
 def test_what_is_added_to_a_model_does_not_show():
