@@ -37,7 +37,7 @@ def test_the_installed_command_agrees_with_the_library(launcher):
         subprocess.run([*launcher, *arguments], capture_output=True, check=True).stdout
     )
     cut = critedge.nx.critical_cut(nx.read_graphml(EXAMPLE), "5%", weight="length")
-    names = {field.name for field in dataclasses.fields(cut)}
+    names = {field.name for field in dataclasses.fields(cut)} - {"original_edges", "_columns"}
     assert result.keys() == names | {"version", "node_count", "edge_count", "bottleneck_ids"}
     assert (result["version"], result["node_count"], result["edge_count"]) == (1, 50, 88)
     assert list(map(set, result["edges"])) == list(map(set, cut.edges))
@@ -185,4 +185,4 @@ def test_nodes_and_groups_fail(command):
     ]
     assert json.loads(command(*flags, "--protect=1", "--json")[1])["nodes"] == ["d"]
     assert "node d" in command(*flags, "--list=2", "--plot=out.png")[1]
-    assert "loses 40.0%" in command(*flags, "--nodes=sites.csv", "--node-cost=cost")[1]
+    assert "takes away 40.0%" in command(*flags, "--nodes=sites.csv", "--node-cost=cost")[1]

@@ -9,13 +9,14 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "src"
-ENGINES = {"core.pairs", "core.supply", "core.limits", "core.nodes", "core.paper"}
+ENGINES = {"core.pairs", "core.supply", "core.general", "core.nodes", "core.paper"}
 #: A module may import from its own layer, and from those before it.
 LAYERS = [
     {"_version", "core", "core.errors", "core.structures", "core.runtime", "core.model"},
     {"core.flows", "core.mip", "core.search", "core.small_cuts"},
+    {"core.measures"},
     ENGINES,
-    {"core.engines"},
+    {"core.engines", "core.gate"},
     {"core.planning"},
     {"_present"},
     {"_api"},
@@ -91,10 +92,20 @@ def test_the_core_imports_nothing_else_of_ours_and_no_graph_library(files):
             assert not [name for name in names_imported(path) if re.match(outside, name)], path
 
 
+def test_no_code_outside_the_measures_and_engines_asks_which_measure_is_in_use(files):
+    asks = re.compile(
+        r"measure(\.name|\.engine)? (==|!=|in) |import .*\b(Pairs|Supply|ServedDemand|Function)\b"
+    )
+    outside = (p for p in files if part_of(module_of(p)) not in {*ENGINES, "core.measures"})
+    found = [path.name for path in outside if asks.search(path.read_text("utf-8"))]
+    assert found == ["arguments.py"]  # where --measure pairs is another way to write --pairs
+
+
 def test_only_the_files_of_different_engines_share_a_name(files):
     owners = defaultdict(set)
     for path in files:
         if path.stem != "__init__":
             owners[path.stem].add(module_of(path))
+    alike = {*ENGINES, "core.planning"}  # which has tuned values too
     shared = [modules for modules in owners.values() if len(modules) > 1]
-    assert [modules for modules in shared if set(map(part_of, modules)) - ENGINES] == []
+    assert [modules for modules in shared if set(map(part_of, modules)) - alike] == []

@@ -21,6 +21,7 @@ if _typing.TYPE_CHECKING:
     from critedge import scipy as scipy
     from critedge._api.nearby import nearby_links
     from critedge.io.loading import load, options_for
+    from critedge.io.maps.hazards import hazard_links
     from critedge.io.reporting import report
     from critedge.io.valves import valve_segments
     from critedge.simulation.asking import simulate, worst_simulated
@@ -31,6 +32,7 @@ __all__ = [
     "Protection",
     "SimulatedFailure",
     "WeakSpots",
+    "hazard_links",
     "load",
     "nearby_links",
     "options_for",
@@ -44,6 +46,7 @@ __all__ = [
 # Each needs a library of its own, so it is imported when it is first used.
 _SUBMODULES = ("igraph", "nx", "plot", "scipy")
 _FUNCTIONS = {
+    "hazard_links": "critedge.io.maps.hazards",
     "load": "critedge.io.loading",
     "nearby_links": "critedge._api.nearby",
     "options_for": "critedge.io.loading",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from critedge._api.hosts import host_of
+from critedge._api.hosts import host_of, link_scores
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.drawing.labels import Label
 from critedge._present.drawing.picture import Picture
@@ -19,12 +19,14 @@ from critedge._present.drawing.scene import (
     cut_scene,
     overlaid,
     protection_scene,
+    scores_scene,
     spot_scenes,
 )
 from critedge._present.results import CriticalCut, Protection, WeakSpots
 from critedge._present.wording import (
     count_of,
     measures_in_words,
+    percentage,
     what_fails,
     what_is_lost,
     what_is_protected,
@@ -35,12 +37,12 @@ from critedge.core.model.measure import share_lost
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["draw_curve", "draw_cut"]
+__all__ = ["draw_curve", "draw_cut", "draw_scores"]
 
 # Budgets that span more than this factor get a logarithmic axis.
 _WIDE_RANGE = 50
 _CURVE_COLOURS = (*COLOURS[1:], COLOURS[0])
-_SECOND_PANEL_WIDENING = 1.7
+_SECOND_PANEL_WIDENING, _MOST_NAMED = 1.7, 5
 
 
 def draw_cut(
@@ -101,7 +103,7 @@ def draw_cut(
 
 def _title(cut: CriticalCut[Any]) -> str:
     verb = "fails" if len(cut.lone_edges) + len(cut.nodes) + len(cut.groups) == 1 else "fail"
-    return f"{what_fails(cut)} {verb}: {cut.loss:.1%} of {what_is_lost(cut)} lost"
+    return f"{what_fails(cut)} {verb}: {percentage(cut.loss)} of {what_is_lost(cut)} lost"
 
 
 def _draw_protection(
@@ -111,7 +113,7 @@ def _draw_protection(
     if plan.built:
         heading = measures_in_words(plan.edges, plan.nodes, plan.built)
     if len(axes) == 1:
-        heading += f" (without: {plan.before.loss:.1%})"
+        heading += f" (without: {percentage(plan.before.loss)})"
     panels = [
         (cut_scene(atlas.host, plan.before), f"Before\n{_title(plan.before)}"),
         (protection_scene(atlas.host, plan), f"{heading}\n{_title(plan.after)}"),
@@ -132,6 +134,40 @@ def _draw_spots(ax: "Axes", atlas: Atlas, spots: WeakSpots[Any], labels: bool | 
     title += f", by {what_is_lost(spots[0])} lost" if spots else ""
     picture = Picture(ax, atlas, overlaid(scenes, [spot.loss for spot in spots]), title)
     picture.finish(labels, numbers)
+
+
+def draw_scores(
+    G: Any, scores: Any, ax: "Axes | None" = None, *, pos: Any = None, labels: bool | None = None
+) -> "Axes":
+    """Draw a network with each edge coloured by its score, and the highest named.
+
+    Parameters
+    ----------
+    G : networkx graph, igraph graph or matrix
+        The graph that the scores are for.
+    scores : dict, list or sparse array
+        A share for each edge, as :func:`critedge.nx.edge_criticality` gives it for that graph.
+    ax, pos, labels : optional
+        As for :func:`draw_cut`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.karate_club_graph()
+    >>> critedge.plot.draw_scores(G, critedge.nx.edge_criticality(G, 12)).get_title()
+    'Each link by the loss that it is part of'
+    """
+    atlas, ax = Atlas(host_of(G), pos), _new_axes(1)[0] if ax is None else ax
+    values = link_scores(atlas.host, scores)
+    highest = [link for link in np.argsort(-values, kind="stable")[:_MOST_NAMED] if values[link]]
+    names = [Label(atlas.names.short(link), atlas.middle(link)) for link in highest]
+    picture = Picture(ax, atlas, scores_scene(values), "Each link by the loss that it is part of")
+    picture.finish(labels, names)
+    return ax
 
 
 def draw_curve(

@@ -8,64 +8,64 @@ import pytest
 
 import critedge
 from critedge.core.flows.divide import Divide
-from critedge.core.flows.pool import Pool
-from critedge.core.flows.regions import Regions, Terrain
+from critedge.core.flows.pool import RegionPool
+from critedge.core.flows.regions import RegionFinder, Regions
 from critedge.core.runtime.run import Run
 from critedge.core.search.loop import Strategy
 from critedge.core.structures.graph import from_edges
 
 
-def terrain_of(graph, limit, mass=None, *, by_supply=False):
+def finder_of(graph, limit, mass=None, *, is_signed=False):
     tails, heads, weights = np.array(list(graph.edges(data="weight", default=1))).T
     mass = np.ones(len(graph)) if mass is None else mass
     ends = tails.astype(np.int32), heads.astype(np.int32)
-    return Terrain(from_edges(*ends, weights.copy(), mass), limit, by_supply=by_supply)
+    return RegionFinder(from_edges(*ends, weights.copy(), mass), limit, is_signed=is_signed)
 
 
 def grid(rows, columns):
     return nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns))
 
 
-def measure(graph, mass, by_supply):
+def measure(graph, mass, is_signed):
     sums = np.array([mass[list(part)].sum() for part in nx.connected_components(graph)])
-    return np.maximum(sums, 0).sum() if by_supply else -(sums**2).sum()
+    return np.maximum(sums, 0).sum() if is_signed else -(sums**2).sum()
 
 
-@pytest.mark.parametrize("by_supply", [False, True])
+@pytest.mark.parametrize("is_signed", [False, True])
 @pytest.mark.parametrize("seed", range(20))
-def test_a_region_costs_its_border_and_does_at_least_its_damage(seed, by_supply):
+def test_a_region_costs_its_border_and_does_at_least_its_damage(seed, is_signed):
     random = np.random.default_rng(seed)
     graph = nx.random_geometric_graph(120, 0.14, seed=seed)
     heaviest = int(random.choice([1, 9, 10**12]))
     for *_, data in graph.edges(data=True):
         data["weight"] = int(random.integers(1, heaviest + 1))
-    mass = random.integers(-3 if by_supply else 0, 6, len(graph)).astype(float)
-    terrain = terrain_of(graph, 5 * heaviest, mass, by_supply=by_supply)
-    searches = (terrain.scatter(n, random, 20_000, Run().counter(), 0) for n in range(6))
+    mass = random.integers(-3 if is_signed else 0, 6, len(graph)).astype(float)
+    finder = finder_of(graph, 5 * heaviest, mass, is_signed=is_signed)
+    searches = (finder.scatter(n, random, 20_000, Run().counter(), 0) for n in range(6))
     found = Regions.joined(list(searches))
     assert len(found.cost)
     for at in random.permutation(len(found.cost))[:15]:
         border = found.border(at)
-        assert terrain.weights[border].sum() == found.cost[at] <= terrain.limit
-        ends = zip(terrain.tails[border].tolist(), terrain.heads[border].tolist(), strict=True)
+        assert finder.weights[border].sum() == found.cost[at] <= finder.limit
+        ends = zip(finder.tails[border].tolist(), finder.heads[border].tolist(), strict=True)
         rest = nx.restricted_view(graph, [], list(ends))
-        damage = measure(rest, mass, by_supply) - measure(graph, mass, by_supply)
+        damage = measure(rest, mass, is_signed) - measure(graph, mass, is_signed)
         assert 0 < found.damage[at] <= damage
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_ragged_border_becomes_straight_and_even(seed):
-    terrain, random = terrain_of(grid(30, 8), 8), np.random.default_rng(seed)
+    finder, random = finder_of(grid(30, 8), 8), np.random.default_rng(seed)
     rows = np.arange(240) // 8
     labels = (rows >= np.tile([11, 14, 11, 14, 11, 14, 11, 14], 30)).astype(np.int32)
-    divide = Divide(terrain, labels, terrain.edges_between(labels), (0, 1))
-    found = divide.regions(terrain.grower(random, Run().counter()), 8, random)
+    divide = Divide(finder, labels, finder.edges_between(labels), (0, 1))
+    found = divide.regions(finder.grower(random, Run().counter()), 8, random)
     divide.move_to(int(found.damage.argmax()))
     assert np.array_equal(labels, rows >= 15)
 
 
 def test_the_pool_keeps_a_place_once_unless_it_is_cheaper():
-    pool = Pool(terrain_of(grid(5, 5), 4))
+    pool = RegionPool(finder_of(grid(5, 5), 4))
     rows = [(4, 9.0, [0, 1, 2, 3]), (4, 8.0, [0, 1, 2, 4]), (3, 7.0, [0, 1, 5]), (4, 6.0, [6, 7])]
     (worst,) = pool.add([Regions.of(rows)])
     assert worst.tolist() == [0, 1, 2, 3]
@@ -112,7 +112,7 @@ def test_a_search_for_pairs_stops_once_it_meets_a_bound(spent):
 def test_a_search_for_supply_reports_the_bound_that_stopped_it(spent):
     cut = critedge.nx.critical_cut(nx.star_graph(40), 25, sources=[0], effort=1e6)
     assert cut.optimal
-    assert spent["supply"] < 1e-4
+    assert spent["search"] < 1e-4
 
 
 def test_a_search_for_nodes_spends_little_on_a_tree(spent):

@@ -104,3 +104,18 @@ def test_original_edges_are_in_the_form_that_their_library_deletes():
     ):
         found = critedge.load(source).edges(data="original_edges")
         assert sorted(sorted(each) for *_, each in found) == edges
+
+
+def test_a_cut_gives_the_arcs_to_remove_from_the_graph_that_was_loaded(extract):
+    streets = osmnx.graph_from_xml(
+        extract({"12": ROAD, "14": f"{ROAD} oneway=yes", "154": ROAD, "43": ROAD}), simplify=False
+    )
+    graph = critedge.load(streets)
+    cut = critedge.nx.assess(graph, [(1, 4), (1, 5)])
+    assert sorted(cut.original_edges) == [(1, 4, 0), (1, 5, 0), (5, 1, 0)]
+    streets.remove_edges_from(cut.original_edges)
+    graph.remove_edges_from(cut.edges)
+    for left in streets.to_undirected(), graph:
+        assert sorted(nx.connected_components(left), key=len, reverse=True) == cut.components
+    plain = critedge.nx.critical_cut(nx.path_graph(4), 1)
+    assert plain.original_edges == plain.edges

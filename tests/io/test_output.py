@@ -88,7 +88,7 @@ def test_places_can_come_from_a_table_of_nodes():
         ("--budget=1 --output=out.geojson", "no coordinates"),
         ("--curve --output=out.gpkg", "a curve is a table"),
         ("--budget=1 --report=out.pdf", "end its name in .html"),
-        ("--budget=1 --rank --report=out.html", "use --list"),
+        ("--budget=1 --rank --output-nodes=out.csv", "use --list"),
     ],
 )
 def test_what_cannot_be_saved_is_refused(flags, message, capsys):

@@ -9,6 +9,8 @@ import pytest
 from models import TOWN
 from shapely import LineString, box
 
+import critedge
+
 
 @pytest.fixture
 def ask(command):
@@ -31,6 +33,59 @@ def test_with_no_question_there_is_an_overview(command):
     out = command("town.inp")[1]
     assert "1 cuts off 90 of 100 LPS (90%) yes main" in " ".join(out.split())
     assert "--simulate" in out.partition("To ask next")[2]
+
+
+def test_every_question_can_be_asked_of_what_an_outage_leaves(ask):
+    assert ask("--outage", "cd", "--curve", 1)["curve"][0]["initial_connectivity"] == 3
+    assert ask("--outage", "cd", "--loss", 0.3)["connectivity"] <= 2
+    assert ask("--outage", "c", "--budget", 1, "--rank")["criticality"] == [0.5, 0, 0]
+    assert [
+        spot["ids"] for spot in ask("--outage", "bc", "--budget=1", "--list=5")["weak_spots"]
+    ] == [["ab"]]
+    assert ask("--outage", "cd", "--budget", 1, "--protect", 1)["after"]["ids"] == ["bc", "cd"]
+    Path("new.csv").write_text("from,to,price\nb,d,1\na,c,3\n")
+    plan = ask("--outage", "bc", "--spend", 2, "--build", "new.csv")
+    assert (plan["built"], plan["before"]["loss"], plan["after"]["loss"]) == ([["b", "d"]], 0.5, 0)
+
+
+def test_a_plan_withstands_the_worst_flood_and_builds_nothing_within_it(ask, command):
+    areas = [box(9.003, 49.99, 9.006, 50.01), box(9.02, 49.99, 9.022, 50.01)]
+    geopandas.GeoDataFrame({"name": ["west", "east"]}, geometry=areas, crs=4326).to_file(
+        "f.geojson"
+    )
+    flood = "--hazard", "f.geojson"
+    plans = ask(*flood, "--spend", 4, 5, 7, "--harden", "price", "--report", "a.html")["plans"]
+    assert [(p["ids"], p["after"]["loss"]) for p in plans] == [
+        ([], 0.75),
+        (["ab"], 0.5),
+        (["ab", "bc"], 0),
+    ]
+    Path("new.csv").write_text("from,to,price\na,d,1\n")
+    assert ask(*flood, "--spend", 1, "--build", "new.csv")["built"] == []
+    assert ask(*flood, "--protect", 1)["ids"] == ["ab"]
+    assert (
+        "after the worst hazard, west"
+        in command("net.csv", "--nodes=sites.csv", *flood, "--curve")[1]
+    )
+    graph = critedge.load("net.csv", nodes="sites.csv")
+    hazards = critedge.hazard_links(graph, "f.geojson")
+    plan = critedge.nx.reinforce(graph, None, 5, harden="price", hazards=hazards, supply="supply")
+    assert plan.edges == [("a", "b", "ab")]
+
+
+def test_a_ranking_is_drawn_and_reported(ask):
+    ask("--budget", 1, "--rank", "--plot", "ranks.svg", "--report", "ranks.html")
+    assert "25.0%: 1 link" in Path("ranks.svg").read_text()
+    assert "75.0%</td><td>ab" in Path("ranks.html").read_text()
+    graph = critedge.load("net.csv")
+    critedge.report(graph, critedge.nx.edge_criticality(graph, 1), "own.html")
+    assert "66.7%</td><td>bc" in Path("own.html").read_text()
+
+
+def test_a_built_link_takes_its_group_from_the_table(ask):
+    Path("net.csv").write_text("id,from,to,duct\nab,a,b,river\nbc,b,c,\ncd,c,d,\n")
+    Path("new.csv").write_text("from,to,price,duct\na,d,1,river\nd,a,2,\n")
+    assert ask("--budget=1", "--groups=duct", "--spend=2", "--build=new.csv")["spent"] == 2
 
 
 def test_an_outage_by_id_by_ends_or_by_node(ask):

@@ -127,7 +127,8 @@ def test_only_a_controllable_plant_runs_up_to_its_limit(create, is_controllable,
 def test_a_dc_line_carries_its_limit_or_else_its_setting(saved, limit, carried):
     pp.create_dcline(net := feeder(), 0, 1, 3, 0, 0, 1, 1, max_p_mw=limit)
     assert critedge.load(net).edges[0, 1, "dcline 0"]["capacity"] == carried
-    assert critedge.simulate(saved(net), [["line 0", "line 1"]]) == pytest.approx([10 - carried])
+    for model in net, saved(net):
+        assert critedge.simulate(model, [["line 0", "line 1"]]) == pytest.approx([10 - carried])
 
 
 def test_a_dc_line_of_another_format_is_not_unlimited_either(saved):

@@ -30,8 +30,22 @@ def checked_attribute(
     )
 
 
-def has_supply(options: Mapping[str, Any]) -> bool:
-    return options.get("sources") is not None or options.get("supply") is not None
+def counts_pairs(options: Mapping[str, Any]) -> bool:
+    return all(options.get(name) is None for name in ("measure", "sources", "supply"))
+
+
+def dependent_supply_of(options: Mapping[str, Any], has_attribute: Callable[[str], bool]) -> Any:
+    """A model's supply comes in two attributes, and who names the one means both."""
+    given, supply = options.get("dependent_supply"), options.get("supply")
+    is_implied = given is None and isinstance(supply, str) and supply == "supply"
+    return "dependent_supply" if is_implied and has_attribute("dependent_supply") else given
+
+
+def link_options(options: Mapping[str, Any], weight: str) -> dict[str, Any]:
+    """The options that name an attribute, or are a function, and so hold for a new link too."""
+    given = {name: options.get(name) for name in ("capacity", "upstream", "groups")}
+    given["weight"] = options.get(weight)
+    return {name: v for name, v in given.items() if isinstance(v, Hashable) and v is not None}
 
 
 def read_prices(given: Any, count: int, read: Callable[[Any], Any]) -> Any:

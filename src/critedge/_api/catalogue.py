@@ -66,6 +66,9 @@ _PER_NODE = {
     "node_weight": "Each node's population or demand. A pair counts as the product of its ends.",
     "supply": "Each node's capacity. A missing value is 0, and infinity is allowed. A component is "
     "served up to the supply that it holds.",
+    "dependent_supply": "Supply that cannot keep an island alive, such as a solar inverter's. It "
+    "counts only while its node is connected to one that has `supply` or is among the `sources`. "
+    "If `supply` is the attribute ``supply``, the default is the attribute ``dependent_supply``.",
     "node_cost": "What it takes to make each node fail. The default is 1 each, and infinity "
     "protects a node.",
     "harden_nodes": "Where nodes fail, the price of making each one unbreakable, or one number for "
@@ -81,10 +84,35 @@ _PER_EDGE = {
     "all. An edge with no price is not on offer.",
 }
 _DIRECTED = (
-    "The graph, which is not changed. It may be directed if there is supply: each arc is then a "
-    "one-way edge that fails alone."
+    "The graph, which is not changed. It may be directed unless pairs are counted: each arc is "
+    "then a one-way edge that fails alone."
 )
 SHARED = {
+    "measure": Option(
+        None,
+        "str, callable or None",
+        "Any",
+        "What counts. None is for pairs of nodes or, with `sources` or `supply`, for the demand "
+        "that is served. A function is given the damaged graph, in the type of `G`, in which a "
+        "failed node has no edges. It must return a finite number that is lower for more damage. "
+        "See :doc:`/measures`.",
+    ),
+    "outage": Option(
+        None,
+        "iterable of edges, mapping, CriticalCut or None",
+        "Any",
+        "What has failed already, even if it is protected: some edges, a mapping with the keys "
+        "``edges`` and ``nodes``, or an earlier result. The question is asked of the network that "
+        "is left.",
+    ),
+    "hazards": Option(
+        None,
+        "mapping or None",
+        "Mapping[Any, Iterable[Any]] | None",
+        "The edges that each hazard, such as a flood, takes out unless they are protected. The "
+        "question is asked of the network that the worst one leaves, and a plan must withstand "
+        "whichever is then the worst. :func:`critedge.hazard_links` makes the mapping from a map.",
+    ),
     "protected": Option(
         (),
         "iterable of edges",
@@ -164,7 +192,7 @@ _BACKENDS = (
             "middle_key": "2, 3",
         },
         raises={
-            "networkx.NetworkXNotImplemented": "If `G` is directed, and has no supply.",
+            "networkx.NetworkXNotImplemented": "If `G` is directed, and pairs are counted.",
             "networkx.NetworkXError": "If an argument is invalid. It is a ValueError too.",
         },
         node_values=("attribute, mapping from nodes or None", "Hashable | Mapping[Any, float]"),
@@ -193,7 +221,9 @@ _BACKENDS = (
             "middle": "[2]",
             "middle_key": "2",
         },
-        raises={"ValueError": "If `G` is directed and has no supply, or an argument is invalid."},
+        raises={
+            "ValueError": "If `G` is directed and pairs are counted, or an argument is invalid."
+        },
         node_values=("attribute, sequence, mapping from ids or names, or None", _IGRAPH_VALUES),
         own={
             "weight": Option(
@@ -259,13 +289,14 @@ _BACKENDS = (
 )
 BACKENDS = {backend.module: backend for backend in _BACKENDS}
 
-_MEASURE = ("node_weight", "sources", "supply", "capacity", "upstream")
+_SUPPLY = ("node_weight", "sources", "supply", "dependent_supply", "capacity", "upstream")
+_GIVEN = ("outage", "hazards")
 _RUN = ("effort", "time_limit", "seed", "n_jobs", "progress")
-_SPOTS = ("weight", *_MEASURE, "fail", "node_cost", "groups", "protected", *_RUN)
+_SPOTS = ("weight", "measure", *_SUPPLY, "fail", "node_cost", "groups", "protected", *_GIVEN, *_RUN)
 _ALL = (*_SPOTS, "method", "certify")
 #: The functions of every backend, and the options of each.
 QUESTIONS = {
-    "assess": _ALL,
+    "assess": tuple(name for name in _ALL if name not in _GIVEN),
     "cheapest_cut": _ALL,
     "connectivity_curve": _ALL,
     "critical_cut": _ALL,
@@ -277,7 +308,7 @@ QUESTIONS = {
     "nodes_to_protect": _ALL,
     "pairwise_connectivity": ("node_weight",),
     "reinforce": ("harden", "harden_nodes", *_ALL),
-    "served_demand": _MEASURE,
+    "served_demand": _SUPPLY,
     "weak_spots": _SPOTS,
 }
 

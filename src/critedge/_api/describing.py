@@ -1,13 +1,14 @@
 """From an answer in arrays to a result in the host's terms."""
 
 import itertools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sized
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic
 
 import numpy as np
 
+from critedge._api.identifying import ORIGINAL_EDGES
 from critedge._present.facts import Deferred, Edges
 from critedge._present.names import Names
 from critedge._present.results import CriticalCut
@@ -16,7 +17,7 @@ from critedge.core.model.measure import Shortage, share_lost
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.search.listing import Spot
-from critedge.core.structures.arrays import Array, IndexArray, running_sums, sum_by_group
+from critedge.core.structures.arrays import Array, IndexArray, Mask, running_sums, sum_by_group
 
 
 def name_edges(host: Host[Edges], network: Network, edges: IndexArray) -> Edges:
@@ -25,6 +26,14 @@ def name_edges(host: Host[Edges], network: Network, edges: IndexArray) -> Edges:
 
 def name_nodes(host: Host[Edges], network: Network, elements: IndexArray) -> list[Any]:
     return [host.nodes[node] for node in network.nodes_among(elements).tolist()]
+
+
+def original_edges(host: Host[Edges], links: IndexArray) -> Sized:
+    """What the links stand for in the graph that was loaded. One added since stands for nothing."""
+    originals = host.edge_values(ORIGINAL_EDGES, links.tolist())
+    if not (lists := [each for each in originals if isinstance(each, list)]):
+        return host.name_edges(links)
+    return [edge for each in lists for edge in each]
 
 
 class Describer(Generic[Edges]):
@@ -36,6 +45,15 @@ class Describer(Generic[Edges]):
     def cut(self, answer: Answer, budget: float) -> CriticalCut[Edges]:
         left = self.network.connectivity(answer.removed)
         return self._cut(answer, budget, left, lambda compute: compute())
+
+    def outage(self, outage: IndexArray) -> CriticalCut[Edges]:
+        """A failure that was given, which has no budget but its own cost."""
+        return replace(self.cut(Answer(outage), self.network.cost(outage)), method="assess")
+
+    def sequel(self, outage: IndexArray, further: Answer, budget: float) -> CriticalCut[Edges]:
+        """An outage and what follows it. Only the latter has a cost."""
+        both = replace(further, removed=np.union1d(outage, further.removed))
+        return replace(self.cut(both, budget), cost=self.network.cost(further.removed))
 
     def spot(self, spot: Spot, budget: float) -> CriticalCut[Edges]:
         """A list has many, so each leaves what is as large as the network until it is read."""
@@ -58,6 +76,7 @@ class Describer(Generic[Edges]):
             lone_edges=name_edges(host, network, lone),
             label=Names(host).in_words(network.origin[lone].tolist(), nodes, groups),
             unit=host.unit,
+            original_edges=original_edges(host, network.origin[lost]),
             cost=network.cost(removed),
             budget=budget,
             connectivity=measure.amount(left),
@@ -70,9 +89,12 @@ class Describer(Generic[Edges]):
             measure=measure.name,
             shortfalls=obtain(parts.shortfalls),
             short_nodes=obtain(parts.short_nodes),
+            short_before=obtain(parts.short_before),
+            shortfalls_before=obtain(parts.shortfalls_before),
             bottlenecks=name_edges(host, network, parts.bottlenecks()),
             limits=self.limits,
             sources=self.sources,
+            _columns=host.edge_columns,
         )
 
 
@@ -89,9 +111,15 @@ class _Parts:
         labels = self.network.components(self.removed)
         return np.argsort(np.argsort(-np.bincount(labels), kind="stable")).astype(np.int32)[labels]
 
-    @property
+    @cached_property
     def shortage(self) -> Shortage | None:
         return self.network.measure.shortage(self.network.remains(self.removed))
+
+    @cached_property
+    def was_short(self) -> Mask:
+        if self.shortage is None:
+            return np.zeros(len(self.names), bool)
+        return self.network.short_before(self.network.remains(self.removed), self.shortage)
 
     def components(self) -> list[set[Any]]:
         grouped = self.names[np.argsort(self.labels, kind="stable")].tolist()
@@ -99,14 +127,27 @@ class _Parts:
         return [set(grouped[first:last]) for first, last in itertools.pairwise(starts)]
 
     def shortfalls(self) -> tuple[float, ...]:
-        if (shortage := self.shortage) is None:
+        return () if self.shortage is None else self._by_component(self.shortage.deficit)
+
+    def shortfalls_before(self) -> tuple[float, ...]:
+        if self.shortage is None or not self.was_short.any():
             return ()
-        lacks = sum_by_group(self.labels, shortage.lack, self.labels.max(initial=-1) + 1)
-        return tuple(map(self.network.measure.amount, lacks.tolist()))
+        return self._by_component(self.shortage.deficit * self.was_short)
 
     def short_nodes(self) -> list[Any]:
-        return [] if (shortage := self.shortage) is None else self.names[shortage.nodes].tolist()
+        return [] if self.shortage is None else self.names[self.shortage.nodes].tolist()
+
+    def short_before(self) -> list[Any]:
+        return self.names[self.was_short].tolist()
 
     def bottlenecks(self) -> IndexArray:
-        shortage = self.shortage if self.network.limits else None
+        """Unlike the others this is never put off, so it keeps nothing that is large."""
+        network = self.network
+        shortage = (
+            network.measure.shortage(network.remains(self.removed)) if network.limits else None
+        )
         return self.removed[:0] if shortage is None else shortage.bottlenecks
+
+    def _by_component(self, deficits: Array) -> tuple[float, ...]:
+        sums = sum_by_group(self.labels, deficits, self.labels.max(initial=-1) + 1)
+        return tuple(map(self.network.measure.amount, sums.tolist()))

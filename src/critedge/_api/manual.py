@@ -12,6 +12,10 @@ _INDENT = "    "
 _SECTION = re.compile(r"^([A-Z][a-z]+(?: [A-Z][a-z]+)?)\n-+\n", re.MULTILINE)
 _ORDER = ("Parameters", "Returns", "Raises", "See Also", "Notes", "References", "Examples")
 _BUDGET = 'The budget: a weight, 0 or more, or a share of the total finite weight such as "5%".'
+_THREAT = (
+    f"{_BUDGET} It may be None if there is an `outage` or there are `hazards`, and then nothing "
+    "else fails. The losses before and after are of all that fails together."
+)
 
 
 def docstring(backend: Backend, question: str, text: str) -> str:
@@ -19,6 +23,7 @@ def docstring(backend: Backend, question: str, text: str) -> str:
         backend.examples,
         api=backend.module,
         c=_entry("c : float or str", _BUDGET),
+        threat=_entry("c : float, str or None", _THREAT),
         edges=backend.edges[0],
         scores=backend.scores[0],
     )

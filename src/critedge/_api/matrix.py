@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse
 
 from critedge.core.errors import InputError, warn
-from critedge.core.model.gate import LARGEST_COUNT
+from critedge.core.gate import LARGEST_COUNT
 from critedge.core.model.quantities import is_missing
 from critedge.core.structures.arrays import Array, indices_of
 
@@ -34,8 +34,11 @@ def align_labels(matrix: Any) -> tuple[Any, list[Any] | None]:
     )
 
 
-def read_matrix(matrix: Any) -> tuple[int, Array, Array, Array]:
-    """The node count, and each edge's lower end, higher end and entry."""
+def read_matrix(matrix: Any, *, warns: bool = False) -> tuple[int, Array, Array, Array]:
+    """The node count, and each edge's lower end, higher end and entry.
+
+    If it `warns`, it does so of directions, which it ignores.
+    """
     size, rows, columns, values = _entries(matrix)
     rows, columns, values = _add_duplicates(size, rows, columns, values)
     low, high = np.minimum(rows, columns), np.maximum(rows, columns)
@@ -53,7 +56,8 @@ def read_matrix(matrix: Any) -> tuple[int, Array, Array, Array]:
             "for example with A.maximum(A.T), which counts a two-way link once, and give "
             "any directions as capacity"
         )
-    _warn_of_one_way_arcs(rows[order], columns[order], mirrored)
+    if warns:
+        _warn_of_one_way_arcs(rows[order], columns[order], mirrored)
     return size, np.delete(low, mirrored), np.delete(high, mirrored), np.delete(values, mirrored)
 
 

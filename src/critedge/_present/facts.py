@@ -2,9 +2,18 @@
 
 from collections.abc import Callable, Sized
 from dataclasses import dataclass, field, fields
+from itertools import zip_longest
 from typing import Any, Generic, TypeVar
 
+from critedge.core.model.host import ENDS
+
 Edges = TypeVar("Edges", bound=Sized)
+
+
+def columns_for(edges: Any) -> tuple[str, ...]:
+    """As far as the edges themselves show it."""
+    first = edges[0] if len(edges) else ENDS
+    return ("edge",) if isinstance(first, int) else (*ENDS, "key")[: len(first)]
 
 
 @dataclass(frozen=True)
@@ -57,12 +66,22 @@ class CutFacts(Generic[Edges]):
     ids: list[Any] = field(default=None, compare=False)  # type: ignore[arg-type]
     unit: str | None = field(default=None, compare=False)
     label: str = field(default="", compare=False)
+    # An earlier release's pickle lacks these, and is equal all the same.
+    short_before: list[Any] = field(default_factory=list, compare=False)
+    shortfalls_before: tuple[float, ...] = field(default=(), compare=False)
+    cheapest: bool | None = field(default=None, compare=False)
+    #: The names of the parts of an edge, as columns of a table.
+    _columns: tuple[str, ...] = field(default=(), compare=False)
+    original_edges: Sized = field(default=None, compare=False)  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         """What an earlier release did not state follows from the rest."""
         state = vars(self)
         if state["lone_edges"] is None:
             state["lone_edges"] = self.edges
+        state["_columns"] = state["_columns"] or columns_for(self.edges)
+        if state["original_edges"] is None:
+            state["original_edges"] = self.edges
         if state["ids"] is None:
             state["ids"] = [None] * len(state["edges"])
         if state["bottlenecks"] is None:
@@ -79,5 +98,11 @@ class CutFacts(Generic[Edges]):
         CutFacts.__init__(self, **state)
 
 
-for _name in "components", "shortfalls", "short_nodes":
+def newly_short(cut: CutFacts[Any]) -> tuple[set[Any], list[float]]:
+    """The short nodes, and the shortfall in each component, that the failure has a part in."""
+    pairs = zip_longest(cut.shortfalls, cut.shortfalls_before, fillvalue=0)
+    return set(cut.short_nodes) - set(cut.short_before), [now - before for now, before in pairs]
+
+
+for _name in "components", "shortfalls", "short_nodes", "short_before", "shortfalls_before":
     setattr(CutFacts, _name, _ReadOnDemand(_name))

@@ -6,7 +6,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from critedge._present.facts import CutFacts, Edges
+from critedge._present.facts import CutFacts, Edges, columns_for
 from critedge._present.wording import (
     count_of,
     cut_in_words,
@@ -16,21 +16,22 @@ from critedge._present.wording import (
     model_of_proofs,
     notebook_html,
     optimal_in_brief,
+    percentage,
     spots_in_words,
     what_fails,
     what_is_protected,
 )
+from critedge.core.model.host import ENDS
 
 # A pickle names its class by module, and only the public one is sure to last.
 _PUBLIC_MODULE = "critedge"
 
 
-def _edge_table(edges: Any) -> dict[str, list[Any]]:
+def _edge_table(edges: Any, columns: tuple[str, ...]) -> dict[str, list[Any]]:
     rows = edges.tolist() if isinstance(edges, np.ndarray) else edges
-    if rows and isinstance(rows[0], int):
-        return {"edge": list(rows)}
-    names = ("source", "target", "key")[: len(rows[0]) if rows else 2]
-    return {name: [row[at] for row in rows] for at, name in enumerate(names)}
+    if len(columns) == 1:
+        return {columns[0]: list(rows)}
+    return {name: [row[at] for row in rows] for at, name in enumerate(columns)}
 
 
 def _equal_fields(one: Any, other: Any) -> Any:
@@ -75,8 +76,11 @@ class CriticalCut(CutFacts[Edges]):
     optimal : bool
         Whether it is proven that no removal within the budget does more damage. Like the bound,
         that holds where links carry any amount either way, apart from the `limits`.
-    measure : {"pairs", "supply"}
-        What was counted.
+    cheapest : bool or None
+        For :func:`~critedge.nx.cheapest_cut`: whether it is proven that nothing cheaper loses the
+        share that was asked for.
+    measure : str
+        What was counted: ``"pairs"``, ``"supply"``, or ``"function"`` for your own.
     shortfalls : tuple
         For supply: the demand that goes unserved in each of `components`.
     sources : tuple
@@ -88,8 +92,13 @@ class CriticalCut(CutFacts[Edges]):
     lone_edges : list or numpy.ndarray
         Those of `edges` that fail by themselves, rather than with a node or a group.
     short_nodes : list
-        For supply: the least set of nodes that lacks all the demand that goes unserved, with any
-        that was unserved before. Which node in the set goes short is the operator's choice.
+        For supply: the smallest set of nodes that accounts for all the demand that goes unserved.
+        Which node in the set goes short is the operator's choice.
+    short_before : list
+        Those of `short_nodes` whose area was just as short before. They are no part of the damage,
+        so words, pictures and map layers leave them out.
+    shortfalls_before : tuple
+        Their part of each of `shortfalls`, if there are any such nodes.
     bottlenecks : list or numpy.ndarray
         With limits: the surviving edges at the border of `short_nodes`. Each brings in all that it
         can, which is nothing if it is closed or leads the other way.
@@ -101,6 +110,9 @@ class CriticalCut(CutFacts[Edges]):
         That of the demand, if the graph states it as ``demand_unit``.
     label : str
         What fails, in words.
+    original_edges : list or numpy.ndarray
+        Where :func:`critedge.load` made the graph from another, such as OSMnx's: the edges to
+        delete from that one, with both arcs of a two-way link. Otherwise, `edges`.
     """
 
     __module__ = _PUBLIC_MODULE
@@ -108,10 +120,10 @@ class CriticalCut(CutFacts[Edges]):
     __eq__ = _equal_fields
 
     def __repr__(self) -> str:
+        cost = f" cost {format_number(self.cost)} of {format_number(self.budget)},"
         return (
-            f"<CriticalCut: {what_fails(self)}, cost {format_number(self.cost)}"
-            f" of {format_number(self.budget)}, loss {self.loss:.1%}"
-            f"{', ' + optimal_in_brief(self) if self.optimal else ''}>"
+            f"<CriticalCut: {what_fails(self)},{'' if self.method == 'assess' else cost}"
+            f" loss {percentage(self.loss)}{', ' + optimal_in_brief(self) if self.optimal else ''}>"
         )
 
     def __str__(self) -> str:
@@ -131,7 +143,7 @@ class CriticalCut(CutFacts[Edges]):
             ``source`` and ``target``, and on a multigraph ``key``, which :func:`critedge.load`
             sets to the link's id. For igraph, the ids as ``edge``.
         """
-        return _edge_table(self.edges)
+        return _edge_table(self.edges, self._columns)
 
 
 class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
@@ -157,7 +169,9 @@ class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
 
     def __repr__(self) -> str:
         worst = max((cut.loss for cut in self), default=0.0)
-        return f"<ConnectivityCurve: {count_of(len(self), 'budget')}, loss up to {worst:.1%}>"
+        return (
+            f"<ConnectivityCurve: {count_of(len(self), 'budget')}, loss up to {percentage(worst)}>"
+        )
 
     def _repr_html_(self) -> str:
         return notebook_html(
@@ -187,6 +201,9 @@ class Protection(Generic[Edges]):
         What the plan costs.
     optimal : bool
         Whether it is proven that no plan within the money leaves more after its worst failure.
+    unneeded : list
+        Those of `edges` or `nodes` that only make up the number that was asked for. The plan does
+        as well without them.
     """
 
     __module__ = _PUBLIC_MODULE
@@ -198,17 +215,20 @@ class Protection(Generic[Edges]):
     built: list[Any] = field(default_factory=list)
     spent: float = 0
     optimal: bool = False
+    unneeded: list[Any] = field(default_factory=list, compare=False)
 
     __eq__ = _equal_fields
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         spent = len(state["edges"]) + len(state.get("nodes", ()))
-        vars(self).update({"nodes": [], "built": [], "spent": spent, "optimal": False} | state)
+        defaults = {"nodes": [], "built": [], "spent": spent, "optimal": False, "unneeded": []}
+        vars(self).update(defaults | state)
 
     def __repr__(self) -> str:
         return (
             f"<Protection: {what_is_protected(self.edges, self.nodes, self.built)},"
-            f" worst loss {self.before.loss:.1%} before, {self.after.loss:.1%} after>"
+            f" worst loss {percentage(self.before.loss)} before,"
+            f" {percentage(self.after.loss)} after>"
         )
 
     def __str__(self) -> str:
@@ -221,6 +241,10 @@ class Protection(Generic[Edges]):
             f"{loss_and_proof(after)}.",
             "No plan within the money does better." if self.optimal else "A better plan may exist.",
         ]
+        if spare := len(self.unneeded):
+            enough = len(self.edges) + len(self.nodes) - spare
+            some = f"{enough:,} of them {'is' if enough == 1 else 'are'} enough to do as well."
+            lines.insert(1, some if enough else "None of them makes any difference.")
         if after.initial_connectivity != before.initial_connectivity:
             left = " to ".join(format_number(cut.connectivity) for cut in (before, after))
             lines.insert(1, f"It adds to what there is to lose, and what is left goes from {left}.")
@@ -235,13 +259,14 @@ class Protection(Generic[Edges]):
         A plan that has several kinds of measure, or builds anything, has a row for each measure,
         and the column ``action``.
         """
-        nodes, edges = {"node": list(self.nodes)}, _edge_table(self.edges)
+        columns = columns_for(self.edges) if len(self.edges) else self.before._columns
+        nodes, edges = {"node": list(self.nodes)}, _edge_table(self.edges, columns)
         if not self.built and not (self.nodes and len(self.edges)):
             return nodes if self.nodes else edges
         parts = [
             ("harden", edges),
             ("harden", nodes),
-            ("build", _edge_table([tuple(link)[:2] for link in self.built])),
+            ("build", _edge_table([tuple(link)[:2] for link in self.built], ENDS)),
         ]
         rows = [
             dict(zip(t, row, strict=True), action=action)
@@ -260,7 +285,7 @@ class WeakSpots(list[CriticalCut[Edges]]):
     Attributes
     ----------
     regions : list of set
-        The nodes that each spot cuts off.
+        The nodes that each spot cuts off. They follow their spots if the list is sorted or changed.
     complete : bool
         Whether it is proven that no spot is missing, up to the last one listed.
     """
@@ -276,8 +301,24 @@ class WeakSpots(list[CriticalCut[Edges]]):
         super().__init__(cuts)
         self.regions, self.complete = list(regions), complete
 
+    @property
+    def regions(self) -> list[set[Any]]:
+        known = {id(cut): region for cut, region in self._with_regions}
+        return [known.get(id(cut), set()) for cut in self]
+
+    @regions.setter
+    def regions(self, regions: Iterable[set[Any]]) -> None:
+        self._with_regions = list(zip(self, regions, strict=False))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WeakSpots, (list(self), self.regions, self.complete)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """For the pickle of an earlier release, whose spots are in place by now."""
+        self.regions, self.complete = state["regions"], state["complete"]
+
     def __repr__(self) -> str:
-        worst = f", loss up to {self[0].loss:.1%}" if self else ""
+        worst = f", loss up to {percentage(self[0].loss)}" if self else ""
         proof = ", complete" if self.complete else ""
         return f"<WeakSpots: {count_of(len(self), 'spot')}{worst}{proof}>"
 

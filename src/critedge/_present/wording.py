@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
-from critedge._present.facts import CutFacts
+from critedge._present.facts import CutFacts, newly_short
+from critedge.core.measures.choosing import terms_of
 from critedge.core.model.measure import share_lost
 
 _MOST_SHORTFALLS = 3
@@ -21,6 +22,16 @@ def format_number(value: float) -> str:
     if isinstance(value, numbers.Integral):
         return f"{value:,}"
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def percentage(share: float) -> str:
+    """To one decimal, or to two figures if that would show a loss as none."""
+    return f"{share:.1%}" if share >= 0.001 or not share else f"{_decimals(100 * share, 2)}%"
+
+
+def _decimals(value: float, figures: int) -> str:
+    """A small number with no exponent."""
+    return f"{value:.{figures - 1 - math.floor(math.log10(value))}f}"
 
 
 def format_share(loss: float) -> str:
@@ -60,7 +71,7 @@ def most_loss(cut: CutFacts[Any]) -> float:
 
 
 def what_is_lost(cut: CutFacts[Any]) -> str:
-    return "connectivity" if cut.measure == "pairs" else "demand"
+    return terms_of(cut.measure).quantity
 
 
 def in_a_list(items: Sequence[str]) -> str:
@@ -85,7 +96,7 @@ def model_in_words(cut: CutFacts[Any]) -> str:
     """What a figure heeds, and what it does not."""
     if cut.limits:
         return f"heeds {limits_in_words(cut.limits)}, but not pressure or voltage"
-    return "heeds what is connected, but no capacity or direction"
+    return f"heeds {terms_of(cut.measure).model}"
 
 
 def model_of_proofs(cuts: Iterable[CutFacts[Any]]) -> list[str]:
@@ -95,7 +106,7 @@ def model_of_proofs(cuts: Iterable[CutFacts[Any]]) -> list[str]:
 
 
 def optimal_in_brief(cut: CutFacts[Any]) -> str:
-    if cut.measure == "pairs":
+    if not cut.sources:
         return "optimal"
     return "optimal within limits" if cut.limits else "optimal without limits"
 
@@ -117,14 +128,13 @@ def measures_in_words(edges: Sized, nodes: Sized, built: Sized) -> str:
 
 def cut_in_words(cut: CutFacts[Any]) -> list[str]:
     cost, budget = format_number(cut.cost), format_number(cut.budget)
-    if cut.measure == "pairs":
-        lines = [
-            f"Removing {what_fails(cut)} (cost {cost}, budget {budget}) {damage_in_words(cut)}."
-        ]
-    else:
-        spending = "" if cost == budget else f" That takes {cost} of a budget of {budget}."
-        lines = [failure_in_words(cut) + spending]
-    lines.append(what_is_left(cut))
+    spending = "" if cost == budget else f" That takes {cost} of a budget of {budget}."
+    lines = [failure_in_words(cut) + spending, what_is_left(cut)]
+    if cut.cheapest is not None:
+        proof = "is proven" if cut.cheapest else "is the cheapest that was found, but is not proven"
+        lines.append(
+            f"At a cost of {cost}, it {proof} the cheapest way to lose what was asked for."
+        )
     if cut.optimal:
         lines.append("This is optimal: no removal within the budget loses more.")
     elif cut.lower_bound is not None:
@@ -143,10 +153,9 @@ def failure_in_words(cut: CutFacts[Any]) -> str:
 
 
 def damage_in_words(cut: CutFacts[Any]) -> str:
-    if cut.measure == "pairs":
-        return f"loses {cut.loss:.1%} of the connectivity"
     lost = cut.initial_connectivity - cut.connectivity
-    return f"cuts off {part_of_demand(lost, cut.initial_connectivity, cut.unit)}"
+    part = part_of_demand(lost, cut.initial_connectivity, cut.unit)
+    return terms_of(cut.measure).damage.format(share=percentage(cut.loss), part=part)
 
 
 def part_of_demand(lost: float, whole: float, unit: str | None) -> str:
@@ -155,20 +164,21 @@ def part_of_demand(lost: float, whole: float, unit: str | None) -> str:
 
 
 def what_is_left(cut: CutFacts[Any]) -> str:
-    if cut.measure == "pairs":
-        return (
-            f"{format_number(cut.connectivity)} of {format_number(cut.initial_connectivity)}"
-            f" ordered pairs stay connected, in {count_of(len(cut.components), 'component')}."
+    short, shortfalls = newly_short(cut)
+    if not any(shortfalls):
+        return terms_of(cut.measure).left.format(
+            left=format_number(cut.connectivity),
+            initial=format_number(cut.initial_connectivity),
+            components=count_of(len(cut.components), "component"),
         )
-    if not cut.short_nodes:
-        return "All demand is still served."
-    short = set(cut.short_nodes)
-    rows = zip(cut.shortfalls, cut.components, strict=True)
-    areas = sorted(((lack, len(nodes & short)) for lack, nodes in rows if lack), reverse=True)
-    shown = [f"{count_of(n, 'node')} by {with_unit(lack, cut.unit)}" for lack, n in areas]
+    rows = zip(shortfalls, cut.components, strict=True)
+    areas = sorted(
+        ((deficit, len(nodes & short)) for deficit, nodes in rows if deficit), reverse=True
+    )
+    shown = [f"{count_of(n, 'node')} by {with_unit(deficit, cut.unit)}" for deficit, n in areas]
     if len(areas) == 1:
-        lack, size = with_unit(areas[0][0], cut.unit), count_of(areas[0][1], "node")
-        sentence = f"An area of {size} goes short by {lack}."
+        deficit, size = with_unit(areas[0][0], cut.unit), count_of(areas[0][1], "node")
+        sentence = f"An area of {size} goes short by {deficit}."
     else:
         sentence = f"{len(areas):,} areas go short: {abridged(shown, _MOST_SHORTFALLS)}."
     if count := len(cut.bottlenecks):
@@ -178,8 +188,10 @@ def what_is_left(cut: CutFacts[Any]) -> str:
 
 def loss_and_proof(cut: CutFacts[Any]) -> str:
     if cut.lower_bound is None:
-        return f"{cut.loss:.1%}"
-    return f"{cut.loss:.1%} ({'optimal' if cut.optimal else f'at most {most_loss(cut):.1%}'})"
+        return percentage(cut.loss)
+    return (
+        f"{percentage(cut.loss)} ({'optimal' if cut.optimal else f'at most {most_loss(cut):.1%}'})"
+    )
 
 
 def spots_in_words(spots: Sequence[CutFacts[Any]], is_complete: bool) -> str:

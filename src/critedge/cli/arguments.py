@@ -10,8 +10,9 @@ from typing import NoReturn
 
 from critedge._api.catalogue import METHODS
 from critedge._version import __version__
-from critedge.cli.conflicts import conflicts
+from critedge.cli.conflicts import conflicts, further_questions
 from critedge.core.errors import InputError
+from critedge.core.measures.choosing import MEASURES
 from critedge.core.model.budget import is_amount
 from critedge.core.model.failures import FAILURES
 from critedge.io.arcs import COMBINATIONS
@@ -68,7 +69,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--hazard-event", metavar="NAME", help="polygons that share this attribute strike together")
     add("--hazard-layer", metavar="NAME", help="its layer, where there are several")
 
-    add = parser.add_argument_group("what to build: with --budget").add_argument
+    add = parser.add_argument_group(
+        "what to build: against --budget, --outage or --hazard"
+    ).add_argument
     add("--spend", type=_money, nargs="+", metavar="SUM", help="the best plan for each sum")
     add("--harden", type=_price, metavar="NAME", help="the attribute of prices, or one price")
     add("--build", type=Path, metavar="FILE", help="a table or map layer of links, with a price")
@@ -89,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group(
         "what counts: supply where the file has it, and else pairs"
     ).add_argument
+    add("--measure", choices=MEASURES, help="what counts, by name")
     add("--pairs", action="store_true", help="count pairs, even for a water or power model")
     add("--node-weight", metavar="NAME", help="the node attribute of population or demand")
     add("--sources", nargs="+", action="extend", metavar="NODE", help="nodes with unlimited supply")
@@ -158,8 +162,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     args.overview = all(
         getattr(args, name) is None for name in ("budget", "loss", "curve", "outage", "hazard")
     )
+    args.further = further_questions(args)
     for conflict in conflicts(args):
         parser.error(conflict)
+    args.pairs |= args.measure == "pairs"
     if args.overview:  # it counts failures, whatever they weigh
         args.weight, args.unweighted = None, True
     return args

@@ -34,6 +34,7 @@ def _run(args: argparse.Namespace) -> list[str]:
     saving.check(host)
     notices = dataset.document.remarks + dataset.document.notices
     answers = Answers(dataset, host, args, options)
+    heading = "\n".join([heading, *answers.premises])
     saving.save(host, answers, [*heading.splitlines(), *notices])
     if args.json:
         print(as_json(host, answers.main, answers.simulated), flush=True)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 _PICTURE_FORMATS = ("png", "svg", "pdf")
 #: Each of these flags means something only with one of the others.
 _COMPANIONS = {
-    **dict.fromkeys(("protect", "list", "rank", "spend"), ("budget",)),
+    **dict.fromkeys(("list", "rank"), ("budget",)),
+    **dict.fromkeys(("protect", "spend"), ("budget", "outage", "hazard")),
     **dict.fromkeys(("harden", "build", "build_within"), ("spend",)),
     **dict.fromkeys(("min_pressure", "required_pressure"), ("simulate",)),
     "overlap": ("list",),
@@ -18,18 +19,26 @@ _COMPANIONS = {
 #: And each of these cannot go with any of the others.
 _RIVALS = {
     "budget": ("loss",),
-    "pairs": ("sources", "supply", "capacity", "upstream", "simulate"),
+    "pairs": ("sources", "supply", "capacity", "upstream", "simulate", "measure"),
     "no_limits": ("capacity", "upstream"),
     "protect": ("spend",),
     "valves": ("groups",),
-    **dict.fromkeys(("outage", "hazard"), ("loss", "curve", "protect", "list", "rank", "spend")),
     "simulate": ("protect", "rank", "spend", "node_weight", "sources", "supply"),
     "output_bottlenecks": ("rank", "spend"),
 }
 
 
+def further_questions(args: Namespace) -> list[str]:
+    """Those that go beyond the worst failure within a budget."""
+    return [name for name in ("protect", "spend", "list", "rank") if name in _given(args)]
+
+
+def _given(args: Namespace) -> set[str]:
+    return {name for name, value in vars(args).items() if value is not None and value is not False}
+
+
 def conflicts(args: Namespace) -> Iterator[str]:
-    given = {name for name, value in vars(args).items() if value is not None and value is not False}
+    given = _given(args)
     for name, companions in _COMPANIONS.items():
         if name in given and given.isdisjoint(companions):
             yield f"{_flag(name)} needs {' or '.join(map(_flag, companions))}"
@@ -45,8 +54,8 @@ def conflicts(args: Namespace) -> Iterator[str]:
 
 def _of_output(args: Namespace, given: set[str]) -> Iterator[str]:
     """A report has room for several answers, and nothing else has."""
-    further = [_flag(name) for name in ("protect", "spend", "list", "rank") if name in given]
-    has_cut = not given.isdisjoint(("budget", "loss"))
+    further = list(map(_flag, args.further))
+    has_cut = bool(further) or not given.isdisjoint(("budget", "loss"))
     if "curve" in given and has_cut and not args.report:
         yield "ask one question: --budget 5%, --loss 50% or --curve"
     if len(further) > 1 and not args.report:
@@ -54,8 +63,8 @@ def _of_output(args: Namespace, given: set[str]) -> Iterator[str]:
     has_method = args.certify or args.method not in (None, "auto")
     if not given.isdisjoint(("rank", "list")) and has_method and not args.report:
         yield f"{further[0]} has a method of its own; leave out --method and --certify"
-    if args.rank and (args.plot or args.report or args.output_nodes):
-        yield "--rank gives a table, for --output; for a picture or nodes, use --list"
+    if args.rank and args.output_nodes:
+        yield "--rank scores links, and cuts off no nodes; for --output-nodes, use --list"
     is_curve = args.overview or ("curve" in given and not has_cut)
     for name in ("output_nodes", "output_bottlenecks") if is_curve else ():
         if name in given:

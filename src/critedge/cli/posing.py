@@ -27,8 +27,11 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
     demand = args.node_weight or offered.get("node_weight")
     demand = demand and (find_name(dataset.document.node_columns, demand) or demand)
     supply = args.supply or (None if args.sources else offered.get("supply"))
+    is_own_supply = dataset.document.has_supply and supply == "supply"
     host = replace(
         dataset.host(demand, supply),
+        measure=args.measure,
+        dependent_supply=dataset.model_host().dependent_supply if is_own_supply else None,
         node_costs=dataset.node_numbers(args.node_cost, blank=None) if args.node_cost else None,
         groups=dataset.groups(args.groups) if args.groups else None,
         **_limits(dataset, args, {} if args.no_limits else offered, demand),
@@ -56,7 +59,7 @@ def pose(dataset: Dataset, args: argparse.Namespace) -> tuple[Host[list[int]], d
         lines.append(f"{count_of(count, 'group')} of links from {args.groups!r} can fail whole")
     if args.valves:
         lines.append(f"A break shuts its valve segment, of which there are {len(host.groups):,}")
-    if args.outage and args.budget is not None:
+    if args.outage and args.budget is not None and not args.further and args.curve is None:
         lines.append("The budget is for what fails after the outage, and the loss is of both")
     if supply or args.sources:
         origins = [repr(supply)] if supply else []

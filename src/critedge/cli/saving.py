@@ -22,7 +22,7 @@ from critedge.io.writers.files import (
 )
 from critedge.io.writers.html.assembly import as_html
 from critedge.io.writers.layer import Layer, bottleneck_layer, has_places, link_layer, node_layer
-from critedge.io.writers.outcome import Hazards, Plans
+from critedge.io.writers.outcome import Hazards, Plans, Ranks
 
 _PANEL_INCHES, _PICTURE_DPI = (8, 7), 150
 # The reader of a report has no use for a hint at a flag.
@@ -100,6 +100,8 @@ def _picture(host: Host[Any], outcome: Any, kind: str) -> bytes:
     )
     if isinstance(outcome, ConnectivityCurve):
         plot.draw_curve(outcome, ax=figure.subplots())
+    elif isinstance(outcome, Ranks):
+        plot.draw_scores(host, outcome.by_link(), ax=figure.subplots())
     elif isinstance(outcome, Plans):
         plot.draw_curve(outcome.curve(), ax=figure.subplots()).set_xlabel("money")
     else:

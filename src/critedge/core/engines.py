@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from critedge.core.errors import InputError
-from critedge.core.limits.engine import LimitsEngine
+from critedge.core.general.engine import GeneralEngine
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.engine import NodeEngine
@@ -18,14 +18,17 @@ from critedge.core.supply.engine import SupplyEngine
 
 Method = Callable[[Problem, Run], Answer]
 
-#: By the measure, and by whether only single edges fail.
-_ENGINES: dict[tuple[str, bool], Engine] = {
-    ("pairs", True): PairsEngine(),
-    ("supply", True): SupplyEngine(),
-    ("limits", True): LimitsEngine(),
-    ("limits", False): LimitsEngine(),
-    ("pairs", False): NodeEngine(PairsEngine()),
-    ("supply", False): NodeEngine(SupplyEngine()),
+
+def engine_for(network: Network) -> Engine:
+    for_edges, for_others = _ENGINES[network.measure.engine]
+    return for_edges if network.has_only_edges else for_others
+
+
+#: By the name that a measure gives: the engine where only single edges fail, and that otherwise.
+_ENGINES: dict[str, tuple[Engine, Engine]] = {
+    "pairs": (PairsEngine(), NodeEngine(PairsEngine())),
+    "supply": (SupplyEngine(), SupplyEngine()),
+    "general": (GeneralEngine(engine_for), GeneralEngine(engine_for)),
 }
 _PAPER_METHODS: dict[str, Method] = {
     "maxflow": maxflow,
@@ -35,21 +38,17 @@ _PAPER_METHODS: dict[str, Method] = {
 }
 
 
-def engine_for(network: Network) -> Engine:
-    return _ENGINES[network.measure.kind, network.has_only_edges]
-
-
 def method_for(name: str, network: Network) -> Method:
     if name not in _PAPER_METHODS:
         return engine_for(network).prove if name == "exact" else engine_for(network).search
-    if network.measure.name != "pairs":
-        raise InputError(
-            f"method={name!r} is the paper's, and does not take sources or supply; "
-            "use 'auto' or 'exact', or count pairs"
-        )
     if not network.has_only_edges:
         raise InputError(
             f"method={name!r} is the paper's, in which only single edges fail; "
             "use 'auto' or 'exact' for nodes and groups"
+        )
+    if not isinstance(engine_for(network), PairsEngine):
+        raise InputError(
+            f"method={name!r} is the paper's, and does not take sources or supply, nor any "
+            "measure but pairs; use 'auto' or 'exact', or count pairs"
         )
     return _PAPER_METHODS[name]

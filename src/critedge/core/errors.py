@@ -12,6 +12,10 @@ class InputError(ValueError):
     """A graph, budget or option that cannot be used as given."""
 
 
+class TooLarge(InputError):
+    """The exact method would take too long."""
+
+
 def require(module: str, extra: str, distribution: str | None = None) -> ModuleType:
     """Import an optional dependency, or say which extra provides it."""
     try:

@@ -120,6 +120,11 @@ class Dataset:
         values = self.numerals.parse(columns[name], self._describe_edge, name)
         return [values[e] for e in self.kept.tolist()], [values[e] for e in self.twins.tolist()]
 
+    def has_ends_in(self, wanted: str) -> bool:
+        """Whether `upstream` can read this column."""
+        ends = self.document.end_columns or ("source", "target")
+        return any(find_name(names, wanted) for names in (self.document.edge_columns, ends))
+
     def upstream(self, wanted: str) -> list[Any]:
         """A column of ends may be named too. Arcs that were joined make a link two-way."""
         document, columns = self.document, self.document.edge_columns
@@ -129,7 +134,9 @@ class Dataset:
             nodes = [self.names[node] for node in ends[side]]
         else:
             cells = columns[_required_column(columns, wanted, "edge")]
-            nodes = [as_text(cell).strip() or None for cell in cells]
+            # A library's own object may name its nodes by numbers.
+            by_text = {as_text(name): name for name in self.names}
+            nodes = [by_text.get(text := as_text(cell).strip(), text or None) for cell in cells]
         links = zip(self.kept.tolist(), self.twins.tolist(), strict=True)
         return [nodes[one] if nodes[one] == nodes[twin] else None for one, twin in links]
 

@@ -97,7 +97,7 @@ def load(
     format, header, encoding, decimal : optional
         What the command's flags of the same names say of a file.
     standby : bool, default False
-        Whether a model's closed pipes and open ties can be brought into use after a failure.
+        Whether a model's closed pipes, idle pumps and open ties can be brought into use.
     hours : float, optional
         How long a water model's tanks must last. By default they are endless.
 

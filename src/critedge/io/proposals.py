@@ -1,6 +1,7 @@
 """Links that could be built, from a table or a map layer."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from critedge.core.errors import InputError, warn
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import indices_of
 from critedge.io.dataset import Dataset, blaming, read_dataset
-from critedge.io.document import ReadOptions
+from critedge.io.document import ReadOptions, find_name
 from critedge.io.readers.columns import unified_names
 
 _PRICE_NAME = re.compile(r"(total)?(price|cost)(in)?(eur|euros?|usd|gbp|chf|aud|cad)?")
@@ -28,11 +29,11 @@ def read_proposals(
     host: Host[Any],
     path: Path,
     options: ReadOptions,
+    names: Mapping[str, str | None],
     *,
     with_capacity: bool,
-    capacity: str | None = None,
 ) -> list[tuple[Any, Any, dict[str, Any]]]:
-    """`capacity` is what the network calls its column of capacities, if it has another name."""
+    """`names` has the network's columns for capacity, upstream and groups, where it has those."""
     how = ReadOptions(
         encoding=options.encoding,
         decimal=options.decimal,
@@ -51,7 +52,15 @@ def read_proposals(
         if not options.unweighted:
             columns["weight"] = _numbers(dataset, options.weight, "weight")
         if with_capacity:
-            columns["capacity"] = _numbers(dataset, capacity, "capacity")
+            columns["capacity"] = _numbers(dataset, names["capacity"], "capacity")
+        if (name := names["groups"]) and find_name(document.edge_columns, name):
+            columns["groups"] = dataset.groups(name)
+        name = names["upstream"] or ("upstream" if with_capacity else None)
+        if name and dataset.has_ends_in(name):
+            columns["upstream"] = [
+                host.nodes[nodes[dataset.names.index(end)]] if end in dataset.names else end
+                for end in dataset.upstream(name)
+            ]
     if options.weight and (blank := columns["weight"].count(None)):
         warn(
             f"{path.name} gives no {options.weight!r} for {count_of(blank, 'link')}; each weighs 1"

@@ -1,11 +1,13 @@
 """`critedge.report`: results as one page that can be mailed."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from critedge._api.hosts import host_of
+from scipy.sparse import issparse
+
+from critedge._api.hosts import host_of, link_scores
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
 from critedge._present.simulated import SimulatedFailure
@@ -13,6 +15,7 @@ from critedge._present.wording import count_of
 from critedge.core.errors import InputError
 from critedge.io.writers.files import check_destinations, check_page_name, write_all
 from critedge.io.writers.html.assembly import Result, as_html
+from critedge.io.writers.outcome import Ranks
 
 _KINDS = (CriticalCut, WeakSpots, Protection, ConnectivityCurve, SimulatedFailure)
 
@@ -36,7 +39,8 @@ def report(
     G : networkx graph, igraph graph or matrix
         The graph that the results are for, with none of its edges removed.
     results : result or list of results
-        Cuts, weak spots, plans and simulated failures, and at most one curve, in the order wanted.
+        Cuts, weak spots, scores, plans and simulated failures, and at most one curve, in the order
+        wanted.
     path : path
         The file to write, ending in ``.html``.
     title : str, default "Critical links"
@@ -52,16 +56,23 @@ def report(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     critedge.report(G, results, f"{folder}/club.html")
     """
+    host = host_of(G)
     is_several = isinstance(results, Iterable) and not isinstance(results, _KINDS)
-    listed: list[Any] = list(results) if is_several else [results]  # type: ignore[arg-type]
-    if not listed or not all(isinstance(result, _KINDS) for result in listed):
+    listed: list[Any] = list(results) if is_several and not _are_scores(results) else [results]  # type: ignore[arg-type]
+    listed = [Ranks.of(link_scores(host, each)) if _are_scores(each) else each for each in listed]
+    if not listed or not all(isinstance(result, (*_KINDS, Ranks)) for result in listed):
         raise InputError(
-            "results must hold what critical_cut, weak_spots, a protection or a curve returned"
+            "results must hold what critical_cut, weak_spots, edge_criticality, a protection or a "
+            "curve returned"
         )
     if sum(isinstance(result, ConnectivityCurve) for result in listed) > 1:
         raise InputError("a report takes one curve; make one for each")
     check_page_name(path := Path(path))
     check_destinations([path], [])
-    host = host_of(G)
     size = f"{count_of(len(host.nodes), 'node')}, {count_of(len(host.tails), 'link')}"
     write_all({path: as_html(Atlas(host, pos), listed, title, [size])})
+
+
+def _are_scores(given: Any) -> bool:
+    is_numbers = isinstance(given, list) and bool(given) and isinstance(given[0], float)
+    return is_numbers or isinstance(given, Mapping) or issparse(given)

@@ -30,7 +30,7 @@ def valve_segments(G: Any, valves: Any) -> dict[Any, list[Any]]:
 
     A break then takes out its whole segment: the segment's own links, and every link that touches
     one of its nodes. It costs as much as the lightest of the segment's own links, and no link
-    fails alone.
+    fails alone. A link that a plan builds is taken to have a valve at each end.
 
     Parameters
     ----------
@@ -106,7 +106,7 @@ def _segments(host: Host[Any], valves: Iterable[Any]) -> Segments:
     for link, end in zip(np.arange(count).repeat(2).tolist(), ends.ravel().tolist(), strict=True):
         shut.get(labels[count + end], set()).add(link)
     names = _names(host, [links[0] for links in own.values()])
-    return Segments(
+    segments = Segments(
         *(
             {
                 name: list(host.name_edges(np.array(sorted(links), np.int32)))
@@ -115,6 +115,10 @@ def _segments(host: Host[Any], valves: Iterable[Any]) -> Segments:
             for each in (shut, own)
         )
     )
+    named = dict(zip(own, names, strict=True))
+    places = zip(host.nodes, labels[count:], strict=True)
+    segments.of_node = {node: named[label] for node, label in places if label in named}
+    return segments
 
 
 def _names(host: Host[Any], links: list[int]) -> list[Any]:

@@ -14,7 +14,7 @@ from critedge._present.results import CriticalCut
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError, warn
-from critedge.core.model.host import Host
+from critedge.core.model.host import ENDS, Host
 from critedge.core.planning.outage import outage_of
 from critedge.io.dataset import Dataset
 from critedge.io.loading import read_source
@@ -170,5 +170,6 @@ def _host(dataset: Dataset, pressures: Pressures) -> Host[Any]:
     return replace(
         host,
         name_edges=lambda chosen: [edges[at] for at in chosen.tolist()],
+        edge_columns=(*ENDS, "key"),
         find_edge=edge_finder(host.nodes, host.tails, host.heads, ids),
     )

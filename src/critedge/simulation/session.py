@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from critedge._api.admitting import admitted
 from critedge._api.describing import Describer
 from critedge._api.options import Options, open_solver
-from critedge._api.questions.cuts import admitted
 from critedge._present.simulated import SimulatedFailure
 from critedge.core.errors import InputError
 from critedge.core.model.budget import Budget, read_budget
@@ -24,8 +24,8 @@ from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray
 from critedge.io.dataset import Dataset
 from critedge.io.models.physics import Hydraulics, NoPhysics
-from critedge.simulation.beam import Beam
 from critedge.simulation.dc_flow import DcFlow
+from critedge.simulation.flow_beam import Beam
 from critedge.simulation.hydraulics import Epanet, Pressures
 from critedge.simulation.simulator import Simulator
 from critedge.simulation.trials import Removal, Trials

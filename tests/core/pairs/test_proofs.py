@@ -22,9 +22,9 @@ from oracles import (
 
 import critedge
 from critedge.core.engines import engine_for
+from critedge.core.gate import admit
 from critedge.core.mip.formulation import solve_program
 from critedge.core.model.budget import read_budget
-from critedge.core.model.gate import admit
 from critedge.core.model.host import Host
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.dynamic import DynamicProgram

@@ -1,7 +1,7 @@
 """igraph graphs as hosts."""
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -9,9 +9,11 @@ import numpy as np
 
 from critedge._api.adapting import (
     checked_attribute,
+    counts_pairs,
+    dependent_supply_of,
     edge_finder,
-    has_supply,
     in_order,
+    link_options,
     node_finder,
     position_finder,
     read_groups,
@@ -20,7 +22,8 @@ from critedge._api.adapting import (
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
-from critedge.core.model.host import Host
+from critedge.core.model.host import Host, Link
+from critedge.core.structures.arrays import IndexArray
 
 if TYPE_CHECKING:
     import igraph
@@ -36,7 +39,7 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
             f"expected an igraph graph, got {type(G).__name__}; "
             "see critedge.nx and critedge.scipy for other graphs"
         )
-    if G.is_directed() and not has_supply(options):
+    if G.is_directed() and counts_pairs(options):
         raise InputError(
             "the graph is directed, which needs sources or supply; for pairs, "
             "g.as_undirected(combine_edges='max') gives one undirected edge for each pair of "
@@ -61,6 +64,14 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
     def edge_data() -> dict[str, list[Any]]:
         return {name: G.es[name] for name in G.es.attributes()}
 
+    def damaged(gone: IndexArray, links: Sequence[Link]) -> igraph.Graph:
+        rest, usual = G.copy(), {"weight": 1} if "weight" in G.es.attributes() else {}
+        rest.delete_edges(gone.tolist())
+        for link in links:
+            rest.add_edge(link.tail, link.head).update_attributes({**usual, **link.values})
+        return rest
+
+    dependent = dependent_supply_of(options, G.vs.attributes().__contains__)
     return Host(
         nodes,
         tails,
@@ -68,8 +79,13 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         name_edges=lambda chosen: chosen.tolist(),
         name_scores=lambda scores: scores.tolist(),
         find_edge=find_edge,
+        edge_columns=("edge",),
         find_node=lambda node: position(node.index if isinstance(node, igraph.Vertex) else node),
         supply=_values(G.vs, options.get("supply"), "node", names),
+        dependent_supply=_values(G.vs, dependent, "node", names),
+        measure=options.get("measure"),
+        damaged=damaged,
+        link_options=link_options(options, "weights"),
         weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
         capacities=_limits(G.es, options.get("capacity")),
         upstream=_limits(G.es, options.get("upstream")),

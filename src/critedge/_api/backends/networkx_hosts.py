@@ -1,15 +1,17 @@
 """networkx graphs as hosts."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from critedge._api.adapting import (
     checked_attribute,
+    counts_pairs,
+    dependent_supply_of,
     edge_finder,
-    has_supply,
     in_order,
+    link_options,
     position_finder,
     read_groups,
     read_prices,
@@ -17,7 +19,8 @@ from critedge._api.adapting import (
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge.core.errors import InputError, require
-from critedge.core.model.host import Host
+from critedge.core.model.host import ENDS, Host, Link
+from critedge.core.structures.arrays import IndexArray
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,7 +36,7 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
             f"expected a networkx graph, got {type(G).__name__}; "
             "see critedge.igraph and critedge.scipy for other graphs"
         )
-    if G.is_directed() and not has_supply(options):
+    if G.is_directed() and counts_pairs(options):
         raise nx.NetworkXNotImplemented(
             "not implemented for directed type without sources or supply; critedge.load(G) joins "
             "opposite arcs into links, where G.to_undirected() can count a two-way link twice"
@@ -49,6 +52,22 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         ends = (nodes[at] for at in ((tail, head) if G.is_directed() else sorted((tail, head))))
         return (*ends, f"new {number + 1}") if G.is_multigraph() else tuple(ends)
 
+    def damaged(gone: IndexArray, links: Sequence[Link]) -> nx.Graph:
+        rest = G.copy()
+        rest.remove_edges_from(edges[index][:-1] for index in gone.tolist())
+        for link in links:
+            ends = nodes[link.tail], nodes[link.head]
+            if rest.has_edge(*ends) and not G.is_multigraph():
+                raise InputError(
+                    f"the candidate {ends} would lie beside an edge, which your measure cannot see "
+                    "in this type of graph; leave it out, or give a multigraph"
+                )
+            rest.add_edges_from([(*ends, dict(link.values))])
+        return rest
+
+    def has_node_attribute(name: str) -> bool:
+        return any(name in data for data in G.nodes.values())
+
     return Host(
         nodes,
         tails,
@@ -56,12 +75,19 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         name_edges=lambda chosen: [edges[index][:-1] for index in chosen.tolist()],
         name_scores=lambda scores: dict(zip((e[:-1] for e in edges), scores.tolist(), strict=True)),
         find_edge=edge_finder(nodes, tails, heads, keys, is_directed=G.is_directed()),
+        edge_columns=(*ENDS, "key") if G.is_multigraph() else ENDS,
         find_node=position_finder(nodes),
         supply=_node_weights(G, options.get("supply")),
+        dependent_supply=_node_weights(G, dependent_supply_of(options, has_node_attribute)),
+        measure=options.get("measure"),
+        damaged=damaged,
+        link_options=link_options(options, "weight"),
         weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
-        capacities=_limits(edges, options.get("capacity")),
-        upstream=_limits(edges, options.get("upstream")),
-        prices=read_prices(options.get("harden"), len(edges), lambda name: _limits(edges, name)),
+        capacities=_limits(edges, options.get("capacity"), "capacity"),
+        upstream=_limits(edges, options.get("upstream"), "upstream"),
+        prices=read_prices(
+            options.get("harden"), len(edges), lambda name: _limits(edges, name, "harden")
+        ),
         node_prices=read_prices(
             options.get("harden_nodes"), len(nodes), lambda name: _node_weights(G, name)
         ),
@@ -89,9 +115,14 @@ def _weights(edges: Edges, weight: Any) -> list[Any] | None:
     return _attribute([edge[-1] for edge in edges], weight, "edge")
 
 
-def _limits(edges: Edges, name: Any) -> list[Any] | None:
+def _limits(edges: Edges, name: Any, option: str) -> list[Any] | None:
     """Unlike a weight, a limit may well be None on every edge."""
-    if name is not None and isinstance(name, Hashable) and any(name in e[-1] for e in edges):
+    if not isinstance(name, Hashable):
+        raise InputError(
+            f"{option} is a {type(name).__name__}; it must name an edge attribute, or be a "
+            "function of (u, v, data)"
+        )
+    if name is not None and any(name in e[-1] for e in edges):
         return [edge[-1].get(name) for edge in edges]
     return _weights(edges, name)
 

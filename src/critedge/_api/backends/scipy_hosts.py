@@ -15,6 +15,7 @@ from critedge._api.adapting import (
     read_groups,
     read_prices,
 )
+from critedge._api.backends.matrix_copies import changed_matrix
 from critedge._api.catalogue import DEFAULT_WEIGHT
 from critedge._api.matrix import align_labels, read_capacities, read_matrix
 from critedge.core.errors import InputError
@@ -32,7 +33,8 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
             "entries; use that, or None to count 1 each"
         )
     matrix, labels = align_labels(G)
-    size, tails, heads, values = read_matrix(matrix)
+    has_directions = any(options.get(name) is not None for name in ("capacity", "upstream"))
+    size, tails, heads, values = read_matrix(matrix, warns=not has_directions)
     by_label = node_finder(size, labels)
 
     def as_matrix(scores: Array) -> csr_array:
@@ -50,6 +52,9 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
         find_edge=find_edge,
         find_node=position_finder(range(size), by_label),
         supply=in_order(options.get("supply"), range(size), "node", labels),
+        dependent_supply=in_order(options.get("dependent_supply"), range(size), "node", labels),
+        measure=options.get("measure"),
+        damaged=lambda gone, links: changed_matrix(matrix, tails[gone], heads[gone], links),
         weights=None if weight is None else values,
         capacities=forth,
         back_capacities=back,

@@ -1,32 +1,26 @@
 """The questions about one removal."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from critedge._api.admitting import admitted, network_left, outage_in
 from critedge._api.describing import Describer, name_edges, name_nodes
-from critedge._api.identifying import Finder, edges_at
+from critedge._api.identifying import Finder
 from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
-from critedge._present.names import Names
 from critedge._present.results import CriticalCut
-from critedge._present.wording import abridged, format_amount, with_unit
-from critedge.core.errors import InputError, warn
-from critedge.core.limits.serving import heeding_limits
+from critedge.core.errors import InputError
+from critedge.core.gate import admit
 from critedge.core.model.budget import read_budget
-from critedge.core.model.gate import admit
 from critedge.core.model.host import Host
-from critedge.core.model.measure import Supply
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.paper import mincut
-from critedge.core.planning.outage import outage_of, worst_after
+from critedge.core.planning.outage import worst_after
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import indices_of
-
-_MOST_NAMED = 6
 
 
 def critical_edges(host: Host[Edges], c: float | str, *, options: Options) -> Edges:
@@ -51,7 +45,7 @@ def critical_edges(host: Host[Edges], c: float | str, *, options: Options) -> Ed
     $middle
     """
     with open_solver(options) as solver:
-        network = admitted(host, options)
+        network = network_left(host, options)
         answer = solver.uncertified().solve(network, read_budget(c, network))
     return name_edges(host, network, network.lost_edges(answer.removed))
 
@@ -81,7 +75,7 @@ def critical_nodes(host: Host[Edges], c: float | str, *, options: Options) -> li
     [0]
     """
     with open_solver(options) as solver:
-        network = admitted(host, {**options, "fail": "nodes"})
+        network = network_left(host, {**options, "fail": "nodes"})
         answer = solver.uncertified().solve(network, read_budget(c, network))
     return name_nodes(host, network, answer.removed)
 
@@ -107,7 +101,7 @@ def critical_cut(host: Host[Edges], c: float | str, *, options: Options) -> Crit
     [{0, 1}, {2, 3}, {4, 5}]
     """
     with open_solver(options) as solver:
-        network = admitted(host, options)
+        network = network_left(host, options)
         budget = read_budget(c, network)
         answer = solver.solve(network, budget)
     return Describer(host, network, solver.method).cut(answer, budget.value)
@@ -149,15 +143,13 @@ def assess(
     """
     with open_solver(options) as solver:
         network, finder = admitted(host, options), Finder(host)
-        failed = edges_at(network, finder.links(edges, "edges")), finder.nodes(nodes, "nodes")
-        whole, outage = network.with_node_elements(), outage_of(network, *failed)
+        outage = outage_in(network, finder.links(edges, "edges"), finder.nodes(nodes, "nodes"))
+        describer = Describer(host, network.with_node_elements(), solver.method)
         if c is None:
-            return Describer(host, whole, "assess").cut(Answer(outage), whole.cost(outage))
+            return describer.outage(outage)
         budget = read_budget(c, network)
         further = worst_after(network, outage, budget, solver)
-    answer = replace(further, removed=np.union1d(outage, further.removed))
-    cut = Describer(host, whole, solver.method).cut(answer, budget.value)
-    return replace(cut, cost=whole.cost(further.removed))
+    return describer.sequel(outage, further, budget.value)
 
 
 def pairwise_connectivity(
@@ -250,35 +242,6 @@ def minimum_cut(host: Host[Edges], *, options: Options) -> CriticalCut[Edges]:
     network = admitted(host, options)
     removed = mincut.minimum_cut(network, Run())
     return Describer(host, network, "minimum_cut").cut(Answer(removed), network.cost(removed))
-
-
-def checked(host: Host[Any], options: Options) -> Network:
-    fail = options.get("fail", "edges")
-    return heeding_limits(admit(host, options.get("protected", ()), options.get("sources"), fail))
-
-
-def admitted(host: Host[Any], options: Options) -> Network:
-    """The checked network, with a warning if it is short already."""
-    network = checked(host, options)
-    if (
-        isinstance(measure := network.measure, Supply)
-        and network.initial_connectivity < measure.demand
-    ):
-        _warn_of_shortage(host, network, measure)
-    return network
-
-
-def _warn_of_shortage(host: Host[Any], network: Network, measure: Supply) -> None:
-    amounts = measure.demand - network.initial_connectivity, measure.demand
-    lack, demand = map(measure.amount, amounts)
-    advice = "check for missing links or supply"
-    if len(edges := network.origin[measure.shortage(network.remains()).bottlenecks]):
-        names = abridged(list(map(Names(host).full, edges.tolist())), _MOST_NAMED, "; ")
-        advice = f"check the limits of the bottlenecks: {names}"
-    shown = f"{format_amount(lack)} of {with_unit(demand, host.unit and f'{host.unit} of')}"
-    warn(
-        f"{shown} demand is unserved before anything fails, and does not count as damage; {advice}"
-    )
 
 
 def _count(host: Host[Any], network: Network, removed: Any) -> float:

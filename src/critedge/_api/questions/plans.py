@@ -1,13 +1,14 @@
 """A planner's questions: curves, cheapest cuts and weak spots."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from critedge._api.admitting import network_left
 from critedge._api.describing import Describer
 from critedge._api.options import Options, open_solver, read_count, read_overlap
-from critedge._api.questions.cuts import admitted
 from critedge._present.facts import Edges
 from critedge._present.results import ConnectivityCurve, CriticalCut, WeakSpots
 from critedge.core.model.budget import read_budget
@@ -49,7 +50,7 @@ def connectivity_curve(
     [30, 12, 6]
     """
     with open_solver(options) as solver:
-        network = admitted(host, options)
+        network = network_left(host, options)
         checked = read_budgets(budgets, network)
         answers = curve(network, checked, solver)
     describer = Describer(host, network, solver.method)
@@ -69,7 +70,8 @@ def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> C
     Returns
     -------
     critedge.CriticalCut
-        The cut, with its own cost as the budget.
+        The cut, with its own cost as the budget. It says whether it is proven the ``cheapest``, and
+        is ``optimal`` if it is also proven that nothing of that cost does more damage.
 
     Notes
     -----
@@ -83,9 +85,12 @@ def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> C
     2
     """
     with open_solver(options) as solver:
-        network = admitted(host, options)
-        answer = cheapest(network, read_loss(loss), solver)
-    return Describer(host, network, solver.method).cut(answer, network.cost(answer.removed))
+        network = network_left(host, options)
+        answer, is_cheapest = cheapest(network, read_loss(loss), solver)
+    if not (is_cheapest or solver.proves):
+        answer = replace(answer, lower_bound=None)
+    cut = Describer(host, network, solver.method).cut(answer, network.cost(answer.removed))
+    return replace(cut, cheapest=is_cheapest, optimal=cut.optimal and is_cheapest)
 
 
 def weak_spots(
@@ -103,6 +108,9 @@ def weak_spots(
     piece but one heaviest, or every piece that is short. Those must hang together through the
     failed nodes and groups, and each failure must add to the damage. The same holds with limits,
     where the region is one connected piece of the ``short_nodes``.
+
+    Under any other `measure`, a weak spot is a removal that does more damage than any two parts of
+    it do apart. Its region is what it cuts off or, if that is nothing, the ends of its edges.
 
     Parameters
     ----------
@@ -140,7 +148,7 @@ def weak_spots(
     """
     count, overlap = read_count("count", count), read_overlap(overlap)
     with open_solver(options) as solver:
-        network = admitted(host, options)
+        network = network_left(host, options)
         budget = read_budget(c, network)
         spots = find_spots(network, budget, solver.run)
         describer = Describer(host, network, "weak_spots")
@@ -184,7 +192,7 @@ def edge_criticality(host: Host[Edges], c: float | str, *, options: Options) -> 
     0.6
     """
     with open_solver(options) as solver:
-        network = admitted(host, options)
+        network = network_left(host, options)
         scores = np.zeros(len(host.tails))
         scores[network.origin] = score_edges(network, read_budget(c, network), solver.run)
     return host.name_scores(scores)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_NAMED_NODES, _MOST_NAMED_FAILURES, _LONGEST_LABEL = 60, 12, 32
 _NODE_SIZE, _SOURCE_SIZE, _MARK_SIZE = 45, 50, 70
+_BAND_WIDTH = 3.5
 _MARGIN, _SMALL_AREA, _LEAST_AREA_SIZE = 0.08, 20, 12
 
 
@@ -27,6 +28,10 @@ class Picture:
         self.ax, self.atlas, self.scene = ax, atlas, scene
         #: The points that no label may cover, each set with its radius.
         self.marks: list[tuple[RealArray, float]] = []
+        for layer, band in enumerate(scene.bands):
+            style = {"colors": band.colour, "linewidths": _BAND_WIDTH * band.width}
+            courses = [atlas.courses[link] for link in band.links]
+            self._add_lines(courses, label=band.caption, zorder=4 - layer / 10, **style)
         self._draw_network()
         self._draw_marks(atlas.points[scene.sources], "source", "^", "white", _SOURCE_SIZE)
         self._draw_built()

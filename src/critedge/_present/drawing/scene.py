@@ -8,18 +8,21 @@ from typing import Any
 import numpy as np
 
 from critedge._present.attributes import GAP, is_blank
+from critedge._present.facts import newly_short
 from critedge._present.results import CriticalCut, Protection, WeakSpots
 from critedge._present.wording import count_of, format_share, with_unit
 from critedge.core.errors import InputError
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates, with_links
-from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of
+from critedge.core.structures.arrays import Array, IndexArray, Mask, RealArray, indices_of
 from critedge.core.structures.graph import connect
 
 #: Those of Okabe and Ito, which colour-blind readers can tell apart.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 UNHARMED, BUILT = "#A9B4BD", "#5B2A86"
 _TINTS = ("#F2C49B", "#A8DBC5", "#C9B8E8", "#F0E442", "#B5DDF5", "#EBC1D8", "#C7B299")
+# From dark to light, so that the order survives in grey too.
+_SHADES, _BAND_RATIO = ("#67000D", "#CB181D", "#F16913", "#FDB863"), 3.0
 #: This many areas get a colour of their own, and a line in the legend.
 MOST_NAMED_AREAS = 4
 
@@ -40,6 +43,17 @@ class Area:
 
 
 @dataclass(frozen=True)
+class Band:
+    """The links whose scores lie in one range."""
+
+    links: IndexArray
+    caption: str
+    colour: str
+    #: Relative to the widest band.
+    width: float
+
+
+@dataclass(frozen=True)
 class Scene:
     """Nodes and links are positions in the host, and the worst area comes first."""
 
@@ -48,6 +62,8 @@ class Scene:
     areas: list[Area] = field(default_factory=list)
     #: Pairs of a colour and what it stands for.
     legend: list[tuple[str, str]] = field(default_factory=list)
+    #: For a ranking, the highest first.
+    bands: list[Band] = field(default_factory=list)
     sources: IndexArray = field(default_factory=_none)
     protected: IndexArray = field(default_factory=_none)
     failed_nodes: IndexArray = field(default_factory=_none)
@@ -68,16 +84,23 @@ def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = 
         host.tails[lost],
         host.heads[lost],
     )
+    short, shortfalls = newly_short(cut)
     if region:
         groups, colours = [np.unique(part[host.node_positions(region, "the region")])], [COLOURS[0]]
     else:
-        affected = _affected(cut, part[tails], part[heads], part[nodes])
+        affected = _affected(cut, shortfalls, part[tails], part[heads], part[nodes])
         groups, colours = list(np.c_[affected]), _colours(affected, part[tails], part[heads])
     is_harmed = np.full(len(part), not cut.limits)
     if cut.limits:
-        is_harmed[host.node_positions(region or cut.short_nodes, "the cut")] = True
+        is_harmed[host.node_positions(region or short, "the cut")] = True
     areas = [
-        _area(cut, np.concatenate([members[at] for at in indices]), indices, is_harmed, colour)
+        _area(
+            np.concatenate([members[at] for at in indices]),
+            is_harmed,
+            sum(shortfalls[at] for at in indices) if shortfalls else None,
+            cut.unit,
+            colour,
+        )
         for indices, colour in zip(groups, colours, strict=True)
     ]
     failed = lost[~np.isin(tails, nodes) & ~np.isin(heads, nodes)]
@@ -88,15 +111,29 @@ def cut_scene(host: Host[Any], cut: CriticalCut[Any], region: set[Any] | None = 
     shown = np.concatenate([_none(), *(area.nodes for area in areas)])
     limiting = limiting[np.isin(host.tails[limiting], shown) | np.isin(host.heads[limiting], shown)]
     legend = _legend(cut, areas, nodes)
-    return Scene(failed, areas, legend, sources, failed_nodes=nodes, bottlenecks=limiting)
+    return Scene(failed, areas, legend, sources=sources, failed_nodes=nodes, bottlenecks=limiting)
 
 
-def _area(cut: CriticalCut[Any], nodes: Array, parts: Array, is_harmed: Mask, colour: str) -> Area:
+def _area(
+    nodes: Array, is_harmed: Mask, shortfall: float | None, unit: str | None, colour: str
+) -> Area:
     within = nodes[is_harmed[nodes]].astype(np.int32)
-    shortfall = sum(cut.shortfalls[index] for index in parts) if cut.shortfalls else None
     caption = count_of(len(within), "node")
-    caption += f", short by {with_unit(shortfall, cut.unit)}" if shortfall else " cut off"
+    caption += f", short by {with_unit(shortfall, unit)}" if shortfall else " cut off"
     return Area(within, caption, colour, shortfall, is_reached=len(within) < len(nodes))
+
+
+def scores_scene(scores: RealArray) -> Scene:
+    """Scores span orders of magnitude, so the bands are equal on a logarithmic scale."""
+    tops = scores.max(initial=0) / _BAND_RATIO ** np.arange(len(_SHADES))
+    grades, bands = (scores[:, None] <= tops).sum(axis=1) - 1, []
+    for grade, colour in enumerate(_SHADES):
+        if len(links := indices_of((grades == grade) & (scores > 0))):
+            shares = dict.fromkeys(map(format_share, (scores[links].min(), scores[links].max())))
+            caption = f"{' to '.join(shares)}: {count_of(len(links), 'link')}"
+            bands.append(Band(links, caption, colour, 1 - grade / (len(_SHADES) + 1)))
+    harmless = int((scores <= 0).sum())
+    return Scene(bands=bands, legend=[(UNHARMED, f"0%: {count_of(harmless, 'link')}")][:harmless])
 
 
 def pieces_scene(host: Host[Any]) -> Scene:
@@ -152,7 +189,7 @@ def overlaid(scenes: Sequence[Scene], losses: Sequence[float]) -> Scene:
     nodes = np.unique(np.concatenate([_none(), *(scene.failed_nodes for scene in scenes)]))
     legend = [(area.colour, area.caption) for area in areas]
     limiting = np.unique(np.concatenate([_none(), *(scene.bottlenecks for scene in scenes)]))
-    return Scene(failed, areas, legend, sources, failed_nodes=nodes, bottlenecks=limiting)
+    return Scene(failed, areas, legend, sources=sources, failed_nodes=nodes, bottlenecks=limiting)
 
 
 def _parts(host: Host[Any], cut: CriticalCut[Any]) -> IndexArray:
@@ -165,19 +202,23 @@ def _parts(host: Host[Any], cut: CriticalCut[Any]) -> IndexArray:
 
 
 def _affected(
-    cut: CriticalCut[Any], tails: IndexArray, heads: IndexArray, failed: IndexArray
+    cut: CriticalCut[Any],
+    shortfalls: list[float],
+    tails: IndexArray,
+    heads: IndexArray,
+    failed: IndexArray,
 ) -> list[int]:
     """The components left short, or parted from the largest of their piece, but no failed node."""
     whole = connect(len(cut.components), tails, heads)
     is_affected = np.bincount(whole)[whole] > 1
     is_affected[tails] |= bool(cut.limits)  # a failure need not part what it starves
     is_affected[failed] = False
-    if cut.measure == "pairs":
+    if not shortfalls:
         living = indices_of(is_affected)
         is_affected[living[np.unique(whole[living], return_index=True)[1]]] = False
         return indices_of(is_affected).tolist()
-    short = [index for index in indices_of(is_affected).tolist() if cut.shortfalls[index]]
-    return sorted(short, key=lambda index: -cut.shortfalls[index])
+    short = [index for index in indices_of(is_affected).tolist() if shortfalls[index]]
+    return sorted(short, key=lambda index: -shortfalls[index])
 
 
 def _colours(affected: list[int], tails: IndexArray, heads: IndexArray) -> list[str]:
@@ -197,7 +238,7 @@ def _colours(affected: list[int], tails: IndexArray, heads: IndexArray) -> list[
 def _legend(cut: CriticalCut[Any], areas: list[Area], failed: IndexArray) -> list[tuple[str, str]]:
     harmed = np.unique(np.concatenate([failed, *(area.nodes for area in areas)]))
     rest = sum(map(len, cut.components)) - len(harmed)
-    is_one_part = cut.measure == "pairs" and len(cut.components) == len(areas) + len(failed) + 1
+    is_one_part = not cut.shortfalls and len(cut.components) == len(areas) + len(failed) + 1
     legend = [(UNHARMED, f"{count_of(rest, 'node')} {'connected' if is_one_part else 'elsewhere'}")]
     legend += [(area.colour, area.caption) for area in areas[:MOST_NAMED_AREAS]]
     if others := areas[MOST_NAMED_AREAS:]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from critedge.core.flows.ball import nearest_first
 from critedge.core.flows.growing import Grower
-from critedge.core.flows.regions import Regions, Terrain
+from critedge.core.flows.regions import RegionFinder, Regions
 from critedge.core.structures.arrays import IndexArray
 
 # A share of each part between these stays where it is.
@@ -15,18 +15,18 @@ class Divide:
     """The border between two parts, and the places to which it could move."""
 
     def __init__(
-        self, terrain: Terrain, labels: IndexArray, edges: IndexArray, parts: tuple[int, int]
+        self, finder: RegionFinder, labels: IndexArray, edges: IndexArray, parts: tuple[int, int]
     ) -> None:
         """`edges` are those between all the parts of `labels`."""
-        self.terrain, self.labels, self.parts = terrain, labels, parts
-        ends = np.stack([terrain.tails[edges], terrain.heads[edges]], 1)
+        self.finder, self.labels, self.parts = finder, labels, parts
+        ends = np.stack([finder.tails[edges], finder.heads[edges]], 1)
         #: Which of the edges are on this border.
         self.is_on = ((labels[ends] == parts[0]) | (labels[ends] == parts[1])).all(axis=1)
         self._ends = ends[self.is_on].ravel()
 
     def regions(self, grower: Grower, limit: int, random: np.random.Generator) -> Regions:
         """What the lighter part could be, if the nodes farthest from the border keep their side."""
-        graph, mass = self.terrain.graph, self.terrain.mass
+        graph, mass = self.finder.graph, self.finder.mass
         sides = [
             nearest_first(graph.start, graph.head, self._ends, self.labels != part)
             for part in self.parts
@@ -39,7 +39,7 @@ class Divide:
         grower.aim(nodes, depths, np.arange(len(nodes)) >= len(nodes) - sinks)
         self._grown, self._records = grower.around(near[-core:], limit, mass.take(nodes).sum())
         self._near, self._sides = near, self.labels[[near[0], far[0]]]
-        return self.terrain.gather(self._records)
+        return self.finder.gather(self._records)
 
     def move_to(self, index: int) -> None:
         """Change the labels, so that the lighter part is that one of the regions."""

@@ -50,7 +50,7 @@ class Grower:
     descent: Descent
     mass: Reals
     widths: Weights  # falling to 1: thin arcs come last, since a path through one carries little
-    by_supply: cython.bint
+    is_signed: cython.bint
     random_state: Bits
     ball: Ball
     inside: Ball  # bars every node, until a region's own are let in to find its middle
@@ -69,9 +69,9 @@ class Grower:
     records: list  # type: ignore[type-arg]
 
     def __init__(
-        self, flow: Flow, mass: RealArray, widths: WeightArray, by_supply: bool, seed: int
+        self, flow: Flow, mass: RealArray, widths: WeightArray, is_signed: bool, seed: int
     ) -> None:
-        self.flow, self.mass, self.by_supply, self.random_state = flow, mass, by_supply, seed
+        self.flow, self.mass, self.is_signed, self.random_state = flow, mass, is_signed, seed
         self.descent, self.widths = Descent(flow), widths
         self.ball = Ball(flow.start, flow.head, np.ones(flow.node_count, bool), seed + 1)
         self.source = np.empty(flow.node_count, np.int32)
@@ -283,7 +283,7 @@ class Grower:
         index: Index
         for index in range(joining):
             mass += self.mass[self.flow.tree[index]]
-        return not self.by_supply and 2 * mass > self.whole
+        return not self.is_signed and 2 * mass > self.whole
 
     @cython.cfunc
     @cython.nogil
@@ -313,7 +313,7 @@ class Grower:
         inner: cython.double = self.source_mass
         outer: cython.double = self.whole - inner
         damage: cython.double = 2 * inner * outer
-        if self.by_supply:
+        if self.is_signed:
             damage = max(inner, 0) + max(outer, 0) - max(self.whole, 0)
         if kept and damage > self.damage:
             self.damage = damage

@@ -7,7 +7,7 @@ import cython
 import numpy as np
 from cython.cimports.critedge.core.structures.native import Count, Index, Indices, Weights
 
-from critedge.core.flows.regions import Regions, Terrain
+from critedge.core.flows.regions import RegionFinder, Regions
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.structures.arrays import IndexArray
 
@@ -24,11 +24,11 @@ PASSES = 40
 CALL_STEPS = 150_000
 
 
-class Pool:
+class RegionPool:
     """Its `regions` come worst first."""
 
-    def __init__(self, terrain: Terrain) -> None:
-        self.terrain, self.regions = terrain, Regions.of([])
+    def __init__(self, finder: RegionFinder) -> None:
+        self.finder, self.regions = finder, Regions.of([])
 
     @property
     def most_damage(self) -> float:
@@ -48,14 +48,14 @@ class Pool:
         self, number: int, random: np.random.Generator, promising: float, counter: StepCounter
     ) -> Regions:
         counter.spend(CALL_STEPS)
-        steps = PASSES * self.terrain.graph.size
-        return self._best_of(self.terrain.scatter(number, random, steps, counter, promising))
+        steps = PASSES * self.finder.graph.size
+        return self._best_of(self.finder.scatter(number, random, steps, counter, promising))
 
     def _best_of(self, regions: Regions) -> Regions:
-        grades = (np.minimum(regions.cost / self.terrain.limit, 1) * GRADES).astype(np.int32)
+        grades = (np.minimum(regions.cost / self.finder.limit, 1) * GRADES).astype(np.int32)
         room = (COPIES * GRADES / np.arange(1, GRADES + 2) + SPARES).astype(np.int32)
         order = np.lexsort((regions.cost, -regions.damage)).astype(np.int32)
-        return regions.taken(_distinct(regions, order, grades, room, len(self.terrain.tails)))
+        return regions.taken(_distinct(regions, order, grades, room, len(self.finder.tails)))
 
 
 @cython.cfunc

@@ -32,7 +32,7 @@ def unsent(flow: Flow) -> int:
     return int(np.maximum(flow.excess, 0).sum())
 
 
-def stranded(flow: Flow) -> Mask:
+def reached_by_excess(flow: Flow) -> Mask:
     """The nodes that a settled flow's excess reaches: the least of the sets that `settle` names."""
     node: Index
     flow.begin_tree(FORWARD)

@@ -75,14 +75,14 @@ class Regions:
         return self.edges[self.start[index] : self.start[index + 1]]
 
 
-class Terrain:
+class RegionFinder:
     """A graph, and the most that a border may weigh. Threads can search it at the same time."""
 
-    def __init__(self, graph: Graph, limit: int, *, by_supply: bool) -> None:
-        self.graph, self.limit, self.by_supply = graph, limit, by_supply
+    def __init__(self, graph: Graph, limit: int, *, is_signed: bool) -> None:
+        self.graph, self.limit, self.is_signed = graph, limit, is_signed
         self.mass: RealArray = np.asarray(graph.mass)
         self.tails, self.heads, self.weights = graph.edges()
-        if by_supply:  # where supply is short already, it is a surplus that is worth cutting off
+        if is_signed:  # where supply is short already, it is a surplus that is worth cutting off
             is_short = np.bincount(self._components, self.mass) > 0
             self.mass = np.where(is_short[self._components], -self.mass, self.mass)
 
@@ -148,7 +148,7 @@ class Terrain:
         graph = self.graph
         flow = Flow(graph.start, graph.head, self._arcs[0], graph.weight, counter)
         counter.spend(graph.size)
-        return Grower(flow, self.mass, self._widths, self.by_supply, int(random.integers(2**62)))
+        return Grower(flow, self.mass, self._widths, self.is_signed, int(random.integers(2**62)))
 
     def gather(self, records: list[Record]) -> Regions:
         _, costs, damages, borders = zip(*records, strict=True) if records else [()] * 4

@@ -10,12 +10,12 @@ cdef class Repair:
     cdef Indices first, arcs
     cdef Weights moved
     cdef Weight unsent
-    cdef Flags is_stranded
-    cdef Indices strand
-    cdef Index strand_size
+    cdef Flags may_be_short
+    cdef Indices marked
+    cdef Index marked_count
 
     cdef Weight start_with(self, Indices bundles) except? -1
-    cdef void rewind(self, Count checkpoint, Index strand_size) noexcept nogil
+    cdef void rewind(self, Count checkpoint, Index marked_count) noexcept nogil
     cdef Weight carried(self, Index bundle) noexcept nogil
     cdef Weight shut(self, Index bundle, Weight forcing) except? -1 nogil
     cdef Weight add_room(self, Index node, Weight amount) except -1 nogil

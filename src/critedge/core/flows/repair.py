@@ -6,7 +6,7 @@ from cython.cimports.critedge.core.flows.flow import Flow
 from cython.cimports.critedge.core.flows.marks import ALL_NODES, BACKWARD, FORWARD
 from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices, Weight
 
-from critedge.core.flows.preflow import stranded, unsent
+from critedge.core.flows.preflow import reached_by_excess, unsent
 from critedge.core.structures.arrays import IndexArray, Mask
 
 # A long bundle counts the same flow many times over, which must not overflow.
@@ -16,22 +16,22 @@ MOST_CARRIED = cython.declare(Weight, 2**58)
 class Repair:
     """Bundle ``i`` is ``arcs[first[i] : first[i + 1]]``.
 
-    Every node that excess can reach `is_stranded`, and perhaps some more. Only from those is it
-    worth looking back for excess, which elsewhere would search the whole graph in vain.
+    The nodes that `may_be_short` include all that excess can reach. Only from those is it worth
+    looking back for excess, which elsewhere would search the whole graph in vain.
     """
 
     def __init__(self, flow: Flow, first: IndexArray, arcs: IndexArray) -> None:
         self.flow, self.first, self.arcs, self.unsent = flow, first, arcs, unsent(flow)
         self.moved = np.empty(len(arcs), np.int64)
-        self.is_stranded = stranded(flow).view(np.uint8)
-        self.strand, self.strand_size = np.empty(flow.node_count, np.int32), 0
+        self.may_be_short = reached_by_excess(flow).view(np.uint8)
+        self.marked, self.marked_count = np.empty(flow.node_count, np.int32), 0
 
     def unsent_without(self, bundles: IndexArray) -> int:
         return self.start_with(bundles)
 
-    def stranded(self) -> Mask:
+    def short_nodes(self) -> Mask:
         """The nodes that excess reaches, as the last question left the flow."""
-        return stranded(self.flow)
+        return reached_by_excess(self.flow)
 
     def start_with(self, bundles: Indices) -> Weight:
         """Return to the first flow, and shut these bundles. Returns what is then unsent."""
@@ -44,11 +44,11 @@ class Repair:
                 amount += self.shut(bundles[index], 0)
         return amount
 
-    def rewind(self, checkpoint: Count, strand_size: Index) -> cython.void:
+    def rewind(self, checkpoint: Count, marked_count: Index) -> cython.void:
         self.flow.rewind(checkpoint)
-        while self.strand_size > strand_size:
-            self.strand_size -= 1
-            self.is_stranded[self.strand[self.strand_size]] = False
+        while self.marked_count > marked_count:
+            self.marked_count -= 1
+            self.may_be_short[self.marked[self.marked_count]] = False
 
     def carried(self, bundle: Index) -> Weight:
         amount: Weight = 0
@@ -66,7 +66,8 @@ class Repair:
         """
         first: Index = self.first[bundle]
         last: Index = self.first[bundle + 1]
-        forcing *= last - first == 1
+        if last - first > 1:
+            forcing = 0
         added: Weight = -forcing
         row: Index
         # All are shut before any flow moves, or it would only move onto the next of them.
@@ -84,7 +85,7 @@ class Repair:
         """Returns how much of it the excess fills."""
         filled: Weight = 0
         self.flow.direction = BACKWARD
-        while filled < amount and self.is_stranded[node]:
+        while filled < amount and self.may_be_short[node]:
             last: Index = self.flow.search(node, ALL_NODES)
             self.flow.forget_tree()
             if last == NONE:
@@ -104,9 +105,9 @@ class Repair:
                 break
             amount -= self.flow.absorb(last, amount)
         for index in range(self.flow.tree_size if amount else 0):
-            if not self.is_stranded[self.flow.tree[index]]:
-                self.is_stranded[self.flow.tree[index]] = True
-                self.strand[self.strand_size] = self.flow.tree[index]
-                self.strand_size += 1
+            if not self.may_be_short[self.flow.tree[index]]:
+                self.may_be_short[self.flow.tree[index]] = True
+                self.marked[self.marked_count] = self.flow.tree[index]
+                self.marked_count += 1
         self.flow.add_excess(node, amount)
         return amount

@@ -79,8 +79,8 @@ class CutProgram(Program):
         return self.problem.rank(answer)
 
 
-def lack_bound(outcome: Outcome, step: int) -> int | None:
-    """The most that can be lacking, if a program minimised its negative in units of `step`."""
+def deficit_bound(outcome: Outcome, step: int) -> int | None:
+    """The most that can go unserved, if a program minimised its negative in units of `step`."""
     if outcome.bound == -math.inf:
         return None
     return -math.ceil(Fraction(outcome.bound - TIE_BREAK - SOLVER_ERROR) * step)

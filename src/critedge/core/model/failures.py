@@ -1,6 +1,9 @@
 """What fails: the checks of `fail`, of the nodes' costs and of the groups."""
 
+import copy
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -14,11 +17,27 @@ FAILURES = ("edges", "nodes", "both")
 
 
 class Segments(dict[Any, list[Any]]):
-    """Valve segments as groups: the edges that each takes out, and those that are its `own`."""
+    """Valve segments as groups: the edges that each takes out, and those that are its `own`.
+
+    An entry that a user adds has none of its own, and is an ordinary group.
+    """
+
+    #: The segment that each node lies in, and the positions of the new links that each takes out.
+    of_node: Mapping[Any, Any] = MappingProxyType({})
+    new_links: Mapping[Any, list[int]] = MappingProxyType({})
 
     def __init__(self, shut: Mapping[Any, list[Any]], own: Mapping[Any, list[Any]]) -> None:
         super().__init__(shut)
         self.own = own
+
+    def with_links(self, first: int, ends: Sequence[tuple[Any, Any]]) -> "Segments":
+        """A new link has a valve at each end, so it is shut with the segment of either."""
+        more, new_links = copy.copy(self), defaultdict(list)
+        for link, pair in enumerate(ends, first):
+            for node in pair:
+                new_links[self.of_node.get(node)].append(link)
+        more.new_links = new_links
+        return more
 
 
 def check_failures(fail: Any, *, has_costs: bool, has_groups: bool) -> None:
@@ -52,7 +71,6 @@ def canonical_groups(members: Mapping[Any, Any], origin: IndexArray, count: int)
     owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(edges) for edges, _ in rows])
     edges = np.array([edge for edges, _ in rows for edge in edges], np.int32)
     names = tuple(name for _, name in rows)
-    if not isinstance(members, Segments):
-        return Groups(names, owners, edges)
-    is_own = [np.isin(row, position[members.own[name]]) for row, name in rows]
-    return Groups(names, owners, edges, np.concatenate(is_own))
+    own = members.own if isinstance(members, Segments) else {}
+    is_own = np.concatenate([np.isin(row, position[own.get(name, [])]) for row, name in rows])
+    return Groups(names, owners, edges, np.array([name in own for name in names])[owners], is_own)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,21 @@ from critedge.core.errors import InputError
 from critedge.core.structures.arrays import Array, IndexArray
 
 Edges = TypeVar("Edges")
+ENDS = ("source", "target")
+
+
+class Link(NamedTuple):
+    """One that could be added to a host."""
+
+    #: As the user gave it.
+    given: Any
+    tail: int
+    head: int
+    values: Mapping[Any, Any]
+
+
+def _has_no_graph(edges: IndexArray, links: Sequence[Link]) -> Any:
+    raise InputError("a function as a measure needs a graph of networkx, igraph or scipy")
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,12 @@ class Host(Generic[Edges]):
     supply: Sequence[Any] | Array | None = None
     #: Supply that counts only while its node is joined to one that has `supply`.
     dependent_supply: Sequence[Any] | Array | None = None
+    #: What counts, as the user gave it. None is for pairs, or supply where there is any.
+    measure: Any = None
+    #: A copy of the graph, in its own type, without some edges and with some new links.
+    damaged: Callable[[IndexArray, Sequence[Link]], Any] = _has_no_graph
+    #: The attribute, or the function of one link, that each of these options names.
+    link_options: Mapping[str, Any] = field(default_factory=dict)
     node_costs: Sequence[Any] | Array | None = None
     #: A mapping from names to edges as the user names them, or each edge's names.
     groups: Any = None
@@ -56,6 +77,8 @@ class Host(Generic[Edges]):
     edge_types: Mapping[str, str] = field(default_factory=dict)
     #: Turns one number per edge into the form in which the host keeps such numbers.
     name_scores: Callable[[Array], Any] = np.asarray
+    #: The parts of an edge that it names, as columns of a table.
+    edge_columns: tuple[str, ...] = ENDS
     #: What it would call an edge that is added: from its ends, and its number among the new ones.
     name_new_edge: Callable[[int, int, int], Any] | None = None
     #: What it costs to harden each edge, and each node. None in either is for one not on offer.

@@ -1,66 +1,132 @@
-"""What counts: the one home of the measure of damage.
+"""What every measure of damage offers. The measures themselves are in ``core/measures``.
 
-Each node carries a row of *loads*, which add up within a component, and a measure says what
-connectivity the components hold. It counts exactly, in whole multiples of its `unit`, so that
-answers and bounds compare without rounding.
+A measure counts exactly, in whole multiples of its `unit`, so that answers and bounds compare
+without rounding. What it counts is called *connectivity*, whichever measure it is.
 """
 
+import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
-from critedge.core.model.exact import (
-    as_floats,
-    common_multiples,
-    narrowed,
-    round_down,
-    total,
-    total_of_squares,
-)
+from critedge.core.model.exact import as_floats, common_multiples, round_down
 from critedge.core.model.remains import Remains
-from critedge.core.structures.arrays import (
-    Array,
-    IndexArray,
-    Mask,
-    RealArray,
-    indices_of,
-    sum_by_group,
-)
-from critedge.core.structures.graph import pairs_by_part
+from critedge.core.runtime.run import Run
+from critedge.core.structures.arrays import Array, IndexArray, Mask, RealArray, sum_by_group
 
 
 def share_lost(connectivity: float, initial: float) -> float:
-    return max(0.0, (initial - connectivity) / initial) if initial else 0.0
+    """A user's own measure may be negative, so the share is of its size."""
+    return max(0.0, (initial - connectivity) / abs(initial)) if initial else 0.0
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The words in which results speak of a measure."""
+
+    #: What is lost, as in "5% of the connectivity".
+    quantity: str
+    #: What a failure does. It may use ``{share}``, or ``{part}``, as in "3 of 10 MW (30%)".
+    damage: str
+    #: A sentence on what is left. It may use ``{left}``, ``{initial}`` and ``{components}``.
+    left: str
+    #: What the figures take into account, to follow "The proof heeds".
+    model: str
 
 
 @dataclass(frozen=True)
 class Shortage:
-    """The least set of nodes that lacks as much supply as any set does."""
+    """The smallest set of nodes whose deficit is the whole of the demand that goes unserved."""
 
     nodes: Mask
     #: Each such node's demand, less its supply and what can flow to it from outside the set.
-    lack: Array
+    deficit: Array
     #: The surviving edges at its border.
     bottlenecks: IndexArray
 
 
 class Measure(ABC):
-    #: What results call it, and what picks its engine.
+    """Only `left_in` must be written. The rest makes searches quicker, or results fuller."""
+
+    #: What results call it, the words that they use, and the name of the engine that serves it.
     name: ClassVar[str]
-    kind: ClassVar[str]
+    terms: ClassVar[Terms]
+    engine: ClassVar[str] = "general"
+    #: Whether it is never negative, no failure can raise it, and no new link can lower it.
+    is_monotone: ClassVar[bool] = True
+
+    node_count: int
+    unit: Fraction
+    #: Whether amounts are reported as integers.
+    is_whole: bool
+    #: A difference of this many units or fewer may be mere rounding.
+    tolerance: int = 0
+
+    @abstractmethod
+    def left_in(self, remains: Remains) -> int:
+        """The connectivity, in units."""
+
+    def left_in_each(self, several: Iterable[Remains], run: Run) -> list[int]:
+        """The same for several removals, or for as many of the first as there is time for."""
+        in_time = itertools.takewhile(lambda _: not run.expired(), several)
+        return [self.left_in(remains) for remains in in_time]
+
+    def after(self, remains: Remains) -> Self:
+        """The measure, in the same units, of a network that has only the edges that are kept."""
+        return self
+
+    def amount(self, units: int) -> float:
+        """A connectivity as it is reported. Floats round down, so that a bound stays one."""
+        return int(units * self.unit) if self.is_whole else round_down(units * self.unit)
+
+    def guides(self) -> Sequence["Measure"]:
+        """Simpler measures of the same network, whose worst failures are worth trying here."""
+        return ()
+
+    def work(self, edge_count: int) -> float:
+        """About how many nodes and edges one count visits."""
+        return self.node_count + edge_count
+
+    def leads(self, remains: Remains) -> Sequence[RealArray]:
+        """Some ways to score the edges by how much their failure is likely to add."""
+        return ()
+
+    def could_help(self, remains: Remains, tails: IndexArray, heads: IndexArray) -> Mask:
+        """Flags for some links, such that adding all the others would raise nothing."""
+        return remains.labels[tails] != remains.labels[heads]
+
+    def shortage(self, remains: Remains) -> Shortage | None:
+        """Where demand goes unserved, if that is what counts."""
+        return None
+
+    def sources(self) -> IndexArray:
+        """The nodes that have any supply."""
+        return np.empty(0, np.int32)
+
+
+class LoadMeasure(Measure):
+    """Each node carries a row of *loads*, and a component counts by the sum of its rows.
+
+    The multilevel searches, and the tools that they share, work on these loads.
+    """
+
     #: Connectivity grows as this power of the loads.
     degree: ClassVar[int]
+    #: Whether `sizes` have a sign. A component then loses its size if that is positive. Otherwise,
+    #: parting a component in two loses twice the product of their sizes.
+    is_signed: ClassVar[bool]
 
     def __init__(self, *columns: Array) -> None:
         """`columns` are checked weights: ``uint64`` if whole, and ``float64`` otherwise."""
         self.is_whole = all(column.dtype == np.uint64 for column in columns)
         #: One row per node, in whole multiples of one amount, the `grain`.
         self.loads, self.grain = common_multiples(columns)
-        self.unit = self.grain**self.degree
+        self.node_count, self.unit = len(self.loads), self.grain**self.degree
 
     @cached_property
     def real_loads(self) -> RealArray:
@@ -68,25 +134,12 @@ class Measure(ABC):
         floats, scale = as_floats(self.loads)
         return floats * float(scale * self.grain)
 
+    def left_in(self, remains: Remains) -> int:
+        return self.held_by(self.part_loads(remains))
+
     def interchangeable(self) -> IndexArray:
         """Nodes that can be merged into one without changing what any removal does."""
         return np.empty(0, np.int32)
-
-    def keeping(self, kept: Mask, tails: IndexArray, heads: IndexArray) -> Self:
-        """The measure, in the same units, once only these edges with these ends are left."""
-        return self
-
-    def sources(self) -> IndexArray:
-        """The nodes that have any supply."""
-        return np.nonzero(self.loads[:, 1:])[0].astype(np.int32)
-
-    def left_in(self, remains: Remains) -> int:
-        """The connectivity, in units."""
-        return self.held_by(self.part_loads(remains))
-
-    def shortage(self, remains: Remains) -> Shortage | None:
-        """Where demand goes unserved, if that is what counts."""
-        return None
 
     def part_loads(self, remains: Remains) -> Array:
         """The loads of each component. A failed node keeps only the first: weight, or demand."""
@@ -94,10 +147,6 @@ class Measure(ABC):
         parts = sum_by_group(labels, self.loads, labels.max(initial=-1) + 1)
         parts[labels[remains.failed], 1:] = 0
         return parts
-
-    def amount(self, units: int) -> float:
-        """A connectivity as it is reported. Floats round down, so that a bound stays one."""
-        return int(units * self.unit) if self.is_whole else round_down(units * self.unit)
 
     @abstractmethod
     def held_by(self, parts: Array) -> int:
@@ -125,85 +174,3 @@ class Measure(ABC):
 
         `pieces` holds their loads, and `counts` their numbers of nodes.
         """
-
-
-class Pairs(Measure):
-    """Ordered pairs of connected nodes, each counted as the product of its ends' weights."""
-
-    name, kind, degree = "pairs", "pairs", 2
-
-    @cached_property
-    def own_squares(self) -> int:
-        """What squaring a component's weight counts beyond its pairs."""
-        return total_of_squares(self.loads)
-
-    def held_by(self, parts: Array) -> int:
-        return total_of_squares(parts) - self.own_squares
-
-    def sizes(self, loads: Array) -> Array:
-        return loads[:, 0]
-
-    def alone(self, loads: Array) -> Array:
-        return 0 * loads[:, 0]
-
-    def merging(self, parts: RealArray, labels: IndexArray) -> RealArray:
-        return pairs_by_part(labels, parts[:, 0].copy())
-
-    def most_parted(self, ones: RealArray, others: RealArray) -> RealArray:
-        return 2 * ones * others
-
-    def cut_off(self, pieces: Array, counts: Sequence[int]) -> int | None:
-        if len(pieces) != 2:
-            return None
-        return int((pieces[1, 0], counts[1]) < (pieces[0, 0], counts[0]))
-
-
-class Supply(Measure):
-    """The demand that is served: in each component, the lesser of its demand and its supply."""
-
-    name, kind, degree = "supply", "supply", 1
-
-    def __init__(self, demand: Array, supply: Array, is_unlimited: Mask) -> None:
-        super().__init__(demand, supply)
-        self.demand = total(self.loads[:, 0])
-        # Any supply above all the demand is as good as unlimited.
-        self.plenty = self.demand + 1
-        loads = narrowed(self.loads, self.plenty * len(demand))
-        loads[:, 1] = np.minimum(loads[:, 1], self.plenty)
-        loads[is_unlimited, 1] = self.plenty
-        self.loads = narrowed(loads)
-
-    def interchangeable(self) -> IndexArray:
-        return indices_of(self.loads[:, 1] == self.plenty)
-
-    def shortage(self, remains: Remains) -> Shortage:
-        is_short = (self.sizes(self.part_loads(remains)) > 0)[remains.labels]
-        return Shortage(is_short, self.balances(remains) * is_short, np.empty(0, np.int32))
-
-    def balances(self, remains: Remains) -> Array:
-        """Each node's demand less the supply that it still has."""
-        balances = self.sizes(self.loads)
-        balances[remains.failed] = self.loads[remains.failed, 0]
-        return balances
-
-    def held_by(self, parts: Array) -> int:
-        return total(parts.min(axis=1))
-
-    def sizes(self, loads: Array) -> Array:
-        """Demand less supply."""
-        return np.maximum(loads[:, 0] - loads[:, 1], -self.plenty)
-
-    def alone(self, loads: Array) -> Array:
-        return loads.min(axis=1)
-
-    def merging(self, parts: RealArray, labels: IndexArray) -> RealArray:
-        sizes = parts[:, 0] - parts[:, 1]
-        lacking, spare = (np.bincount(labels, np.maximum(side, 0)) for side in (sizes, -sizes))
-        return np.minimum(lacking, spare)
-
-    def most_parted(self, ones: RealArray, others: RealArray) -> RealArray:
-        return np.minimum(ones, others)
-
-    def cut_off(self, pieces: Array, counts: Sequence[int]) -> int | None:
-        lacking = indices_of(self.sizes(pieces) >= 0)
-        return int(lacking[0]) if len(lacking) == 1 else None

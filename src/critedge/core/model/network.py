@@ -11,16 +11,32 @@ from typing import Any, Self
 
 import numpy as np
 
+from critedge.core.errors import InputError
 from critedge.core.model.exact import total
 from critedge.core.model.limits import Limits
-from critedge.core.model.measure import Measure
+from critedge.core.model.measure import Measure, Shortage
 from critedge.core.model.remains import Remains
-from critedge.core.structures.arrays import Array, IndexArray, Mask, indices_of
+from critedge.core.structures.arrays import (
+    Array,
+    IndexArray,
+    Mask,
+    RealArray,
+    indices_of,
+    sum_by_group,
+)
+from critedge.core.structures.graph import connect
 
 
 def add_up(weights: Array) -> float:
     """The sum of checked weights: exact if they are whole, else correctly rounded."""
     return total(weights) if weights.dtype == np.uint64 else math.fsum(weights.tolist())
+
+
+def checked_total(weights: Array, kind: str) -> float:
+    try:
+        return add_up(weights)
+    except OverflowError:
+        raise InputError(f"the {kind} weights add up past the largest float; rescale") from None
 
 
 @dataclass(frozen=True)
@@ -30,17 +46,16 @@ class Groups:
     names: tuple[Any, ...] = ()
     owners: IndexArray = field(default_factory=lambda: np.empty(0, np.int32))
     edges: IndexArray = field(default_factory=lambda: np.empty(0, np.int32))
-    #: For valve segments: which of `edges` are their own. A break in one of those is what makes a
-    #: segment fail, and the others are then shut off even if they cannot break.
-    is_own: Mask | None = None
+    #: Which rows are of a valve segment, and which of those are the segment's own links. A break in
+    #: one of these makes the segment fail, and the others are then shut even if they cannot break.
+    in_segment: Mask = field(default_factory=lambda: np.empty(0, bool))
+    is_own: Mask = field(default_factory=lambda: np.empty(0, bool))
 
     def among(self, kept: Mask) -> Self:
         """The same groups, in a network that has only some of the edges."""
         rows, position = kept[self.edges], kept.cumsum(dtype=np.int32) - np.int32(1)
-        is_own = None if self.is_own is None else self.is_own[rows]
-        return replace(
-            self, owners=self.owners[rows], edges=position[self.edges[rows]], is_own=is_own
-        )
+        edges, flags = position[self.edges[rows]], (self.in_segment[rows], self.is_own[rows])
+        return type(self)(self.names, self.owners[rows], edges, *flags)
 
 
 @dataclass(frozen=True)
@@ -63,12 +78,12 @@ class Network:
     #: The share by which a weight may be off, given the type that it came in.
     precision: float
     groups: Groups = field(default_factory=Groups)
-    #: None if every edge carries any amount either way.
+    #: As the user stated them, or None if every edge carries any amount either way.
     limits: Limits | None = None
 
     @property
     def node_count(self) -> int:
-        return len(self.measure.loads)
+        return self.measure.node_count
 
     @property
     def first_node(self) -> int:
@@ -87,28 +102,42 @@ class Network:
         return self.connectivity()
 
     @cached_property
+    def intact_shortage(self) -> Shortage | None:
+        return self.measure.shortage(self.remains())
+
+    @cached_property
     def can_fail(self) -> Mask:
         """The breakable elements, but for the edges that take a valve segment with them."""
         can_fail, groups = self.breakable.copy(), self.groups
-        if groups.is_own is not None:
-            can_fail[groups.edges[groups.is_own]] = False
+        can_fail[groups.edges[groups.is_own]] = False
         return can_fail
 
-    def keeping(self, kept: Mask) -> tuple[Self, IndexArray]:
-        """The network with only some of its edges, and what each element of that is here."""
+    def keeping(self, kept: Mask, failed: IndexArray | None = None) -> tuple[Self, IndexArray]:
+        """The network with only some of its edges, and what each element of that is here.
+
+        The nodes that have `failed` are in it still, but count as failed nodes do.
+        """
         elements = indices_of(np.r_[kept, np.ones(len(self.weights) - len(kept), bool)])
+        failed = elements[:0] if failed is None else failed
+        if kept.all() and not len(failed):
+            return self, elements
         rest = replace(
             self,
             tails=self.tails[kept],
             heads=self.heads[kept],
             weights=self.weights[elements],
             breakable=self.breakable[elements],
-            measure=self.measure.keeping(kept, self.tails[kept], self.heads[kept]),
+            measure=self.measure.after(
+                Remains(self.node_count, self.tails, self.heads, kept, failed)
+            ),
             origin=self.origin[kept],
             groups=self.groups.among(kept),
             limits=self.limits and self.limits[kept],
         )
         return rest, elements
+
+    def measured_by(self, measure: Measure) -> Self:
+        return replace(self, measure=measure)
 
     def with_node_elements(self) -> Self:
         """The same network, in which a removal can hold nodes even if they cannot fail."""
@@ -121,6 +150,8 @@ class Network:
 
     def protecting(self, elements: Array) -> Self:
         """The same network with `elements` made unbreakable."""
+        if not self.breakable[elements].any():
+            return self
         breakable = self.breakable.copy()
         breakable[elements] = False
         return replace(self, breakable=breakable).with_groups_weighed()
@@ -130,13 +161,12 @@ class Network:
         if not self.groups.names:
             return self
         weights, breakable, first = self.weights.copy(), self.breakable.copy(), self.first_group
-        is_own = self.groups.is_own
-        at_risk = self.breakable[self.groups.edges] & (True if is_own is None else is_own)
-        owners = first + self.groups.owners[at_risk]
+        groups = self.groups
+        at_risk = self.breakable[groups.edges] & (groups.is_own | ~groups.in_segment)
+        owners, of_edges = first + groups.owners[at_risk], self.weights[groups.edges[at_risk]]
         weights[first:], breakable[first:] = 0, False
-        np.maximum.at(weights, owners, self.weights[self.groups.edges[at_risk]])
-        if is_own is not None:
-            np.minimum.at(weights, owners, self.weights[self.groups.edges[at_risk]])
+        np.maximum.at(weights, owners, of_edges)
+        np.minimum.at(weights, owners[groups.is_own[at_risk]], of_edges[groups.is_own[at_risk]])
         breakable[owners] = True
         return replace(self, weights=weights, breakable=breakable)
 
@@ -146,7 +176,7 @@ class Network:
         edges, groups = np.arange(len(self.tails), dtype=np.int32), self.groups
         if self.has_only_edges:
             return edges, edges
-        at_risk = self.breakable[groups.edges] | (groups.is_own is not None)
+        at_risk = self.breakable[groups.edges] | groups.in_segment
         ends = self.first_node + np.r_[self.tails, self.heads]
         return (
             np.r_[edges, edges, edges, groups.edges[at_risk]],
@@ -161,6 +191,12 @@ class Network:
         has_failed[removed] = True
         is_lost[edges[has_failed[elements]]] = True
         return indices_of(is_lost)
+
+    def worst_by_edge(self, losses: RealArray) -> RealArray:
+        """For each edge, the largest of the `losses` of the elements that take it with them."""
+        scores, (edges, elements) = np.zeros(len(self.tails)), self.exposure
+        np.maximum.at(scores, edges, losses[elements])
+        return scores
 
     def nodes_among(self, removed: IndexArray) -> IndexArray:
         is_node = (removed >= self.first_node) & (removed < self.first_group)
@@ -188,6 +224,16 @@ class Network:
     def connectivity(self, removed: IndexArray | None = None) -> int:
         """What is left of the measure, exactly, in its units."""
         return self.measure.left_in(self.remains(removed))
+
+    def short_before(self, remains: Remains, now: Shortage) -> Mask:
+        """The short nodes in those areas that were just as short before anything failed."""
+        before = self.intact_shortage
+        if before is None or not before.nodes.any():
+            return np.zeros(self.node_count, bool)
+        inner = remains.kept & now.nodes[self.tails] & now.nodes[self.heads]
+        areas = connect(self.node_count, self.tails[inner], self.heads[inner])
+        growth = sum_by_group(areas, now.deficit - before.deficit, areas.max() + 1)
+        return now.nodes & ((growth == 0) & (np.bincount(areas, ~before.nodes) == 0))[areas]
 
     def rank(self, removed: IndexArray) -> tuple[int, float]:
         """Lower is better: more damage first, then less cost."""

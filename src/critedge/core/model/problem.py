@@ -1,7 +1,7 @@
 """The one problem type that every method solves, and the one thing that it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from critedge.core.model.budget import Budget, affordable, to_units
 from critedge.core.model.exact import as_floats, exact_sum
+from critedge.core.model.measure import LoadMeasure, Measure
 from critedge.core.model.network import Network
 from critedge.core.structures.arrays import (
     Array,
@@ -93,12 +94,28 @@ class Problem:
         units[removable], limit = to_units(network.weights[removable], budget, cautious=cautious)
         return cls(network, budget, removable, units, limit, hints)
 
+    @property
+    def measure(self) -> LoadMeasure:
+        """For the engines that work on loads."""
+        assert isinstance(self.network.measure, LoadMeasure)
+        return self.network.measure
+
+    def measured_by(self, measure: Measure) -> Self:
+        return replace(self, network=self.network.measured_by(measure), joined=None)
+
+    @property
+    def most_bought(self) -> int:
+        """The largest number of elements that can fail together."""
+        return int(np.sort(self.units[self.removable]).cumsum().searchsorted(self.limit, "right"))
+
     def fits(self, removed: IndexArray) -> bool:
         """Whether the edges fit the budget, by their own weights rather than by units."""
         return self.budget.covers(exact_sum(self.network.weights[removed]))
 
     def proving(self, answer: Answer, floor: int | None = None) -> Answer:
         """The answer, proven if it meets a bound: by default, that of all failing together."""
+        if not self.network.measure.is_monotone:
+            return answer
         if floor is None:
             floor = self.network.connectivity(indices_of(self.removable))
         is_met = self.network.connectivity(answer.removed) <= floor
@@ -115,7 +132,7 @@ class Problem:
         network, fixed = self.network, ~self.removable
         contraction = self.joined
         if contraction is None:
-            alike = network.measure.interchangeable()
+            alike = self.measure.interchangeable()
             ends = np.r_[network.tails[fixed], alike[1:]], np.r_[network.heads[fixed], alike[:-1]]
             contraction = connect(network.node_count, *ends)
         priced = self.removable if self.keeps_free_edges else self.units > 0
@@ -133,7 +150,7 @@ class Problem:
             merged = connect(graph.node_count, tails[heavy], heads[heavy])
             graph, contraction = graph.contract(merged), merged[contraction]
         ranks = graph.breadth_first_ranks()
-        contraction, measure = ranks[contraction], network.measure
+        contraction, measure = ranks[contraction], self.measure
         loads = sum_by_group(contraction, measure.loads, graph.node_count)
         masses, scale = as_floats(measure.sizes(loads))
         graph = graph.contract(ranks).with_mass(masses)
@@ -143,7 +160,7 @@ class Problem:
         """What a partition of the reduced graph leaves, exactly."""
         labels = self.reduction.graph.components(labels)
         parts = sum_by_group(labels, self.reduction.loads, labels.max(initial=-1) + 1)
-        return self.network.measure.held_by(parts)
+        return self.measure.held_by(parts)
 
     def rank(self, labels: IndexArray) -> tuple[int, int]:
         """Lower is better: more damage first, then less cost."""
@@ -173,7 +190,7 @@ class Problem:
 
     def sides_after(self, removed: IndexArray) -> IndexArray:
         """Flags for the nodes of the reduced graph that a removal leaves short of supply."""
-        labels, measure = self.network.components(removed), self.network.measure
+        labels, measure = self.network.components(removed), self.measure
         masses = measure.sizes(sum_by_group(labels, measure.loads, labels.max() + 1))
         sides = np.empty(self.reduction.graph.node_count, np.int32)
         sides[self.reduction.contraction] = (masses > 0)[labels]

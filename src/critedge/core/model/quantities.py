@@ -32,6 +32,7 @@ EDGE_WEIGHT = Quantity("edge", "weight", "weights")
 NODE_WEIGHT = Quantity("node", "weight", "weights")
 NODE_COST = Quantity("node", "cost", "costs")
 SUPPLY = Quantity("node", "supply", "supplies", missing=0)
+DEPENDENT_SUPPLY = Quantity("node", "dependent supply", "dependent supplies", missing=0)
 PRICE = Quantity("measure", "price", "prices", missing=math.inf)
 CAPACITY = Quantity("edge", "capacity", "capacities", missing=math.inf)
 

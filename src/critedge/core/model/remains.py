@@ -1,9 +1,12 @@
 """What a removal leaves of a network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
-from critedge.core.structures.arrays import IndexArray, Mask
+import numpy as np
+
+from critedge.core.structures.arrays import IndexArray, Mask, indices_of
 from critedge.core.structures.graph import connect
 
 
@@ -20,3 +23,16 @@ class Remains:
     def labels(self) -> IndexArray:
         """Each node's component. A failed node is alone in its own."""
         return connect(self.node_count, self.tails[self.kept], self.heads[self.kept])
+
+    @property
+    def key(self) -> bytes:
+        """The same for removals from one network that leave the same."""
+        return indices_of(~self.kept).tobytes() + b"|" + self.failed.tobytes()
+
+    def with_failed(self, nodes: IndexArray) -> Self:
+        """These nodes count as failed too, but keep their edges."""
+        if not len(nodes):
+            return self
+        more = replace(self, failed=np.union1d(self.failed, nodes).astype(np.int32))
+        vars(more)["labels"] = self.labels
+        return more

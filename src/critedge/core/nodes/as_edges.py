@@ -57,13 +57,15 @@ class AsEdges:
 
 def edges_alone(problem: Problem) -> Problem:
     """The same problem if no node and no group could fail."""
+    if problem.network.has_only_edges:
+        return problem
     edges = slice(problem.network.first_node)
     network = _with_only_edges(
         problem.network, problem.network.weights[edges], problem.removable[edges]
     )
-    return Problem(
-        network, problem.budget, problem.removable[edges], problem.units[edges], problem.limit, ()
-    )
+    hints = [hint[hint < problem.network.first_node] for hint in problem.hints]
+    removable, units = problem.removable[edges], problem.units[edges]
+    return Problem(network, problem.budget, removable, units, problem.limit, hints)
 
 
 def _with_only_edges(network: Network, weights: Array, breakable: Mask) -> Network:

@@ -1,4 +1,4 @@
-"""Bounds on what failures of nodes and groups can do, from those for edges."""
+"""A bound on the pairs that failures of nodes and groups can part, from a routing."""
 
 import math
 from fractions import Fraction
@@ -7,13 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from critedge.core.flows.balancing import Risks, routed_bounds, with_whole_masses
-from critedge.core.model.problem import Problem
 from critedge.core.nodes.vertices import NOBODY, Vertices
 from critedge.core.runtime.run import Run
 
 
 def node_routing_bound(vertices: Vertices, run: Run, least: int, reached: int) -> int:
-    """For pairs. A vertex breaks the routes that pass through it, or end at it.
+    """A vertex breaks the routes that pass through it, or end at it.
 
     `least` is what is left if everything fails: the pairs within vertices.
     """
@@ -34,17 +33,3 @@ def node_routing_bound(vertices: Vertices, run: Run, least: int, reached: int) -
         if (bound := max(bound, least + 2 * math.ceil(pairs / 2))) >= reached:
             break
     return bound
-
-
-def most_forfeited(problem: Problem) -> int:
-    """The most that nodes within the budget serve by themselves: a fractional knapsack."""
-    network = problem.network
-    nodes = slice(network.first_node, network.first_group)
-    own = network.measure.alone(network.measure.loads) * problem.removable[nodes]
-    items = zip(own[own > 0].tolist(), problem.units[nodes][own > 0].tolist(), strict=True)
-    room, most = problem.limit, 0
-    for value, cost in sorted(items, key=lambda item: Fraction(item[1], item[0])):
-        if cost > room:
-            return most + value * room // cost
-        room, most = room - cost, most + value
-    return most

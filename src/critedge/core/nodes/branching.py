@@ -30,7 +30,7 @@ BRANCH_STEPS = cython.declare(Count, 6)
 
 @cython.final
 @cython.cclass
-class Branching:
+class VertexBranching:
     """Keeps the `room` worst failures in which every member matters, or only such weak spots.
 
     If it `wants_worst`, it drops the failures that are behind the worst by more than rounding.
@@ -185,7 +185,7 @@ class Branching:
             squares += self.most_loss[member] * self.most_loss[member]
         value: cython.double = self.forest.value[self.forest.depth]
         self.forest.rewind(depth)
-        if not self.forest.by_supply:
+        if not self.forest.is_signed:
             # The pairs with an end that fails, which grow with each mass up to half of the whole.
             whole: cython.double = self.largest_mass + min(self.other_mass, lost)
             lost = lost * (2 * whole - lost) - squares if 2 * lost <= whole else INFINITY

@@ -1,20 +1,20 @@
-"""Failures of nodes and groups, by either measure. It borrows an engine for edges."""
+"""Failures of nodes and groups, when pairs count. It borrows the engine for edges."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from critedge.core.errors import InputError
+from critedge.core.errors import TooLarge
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.answers import Failure
 from critedge.core.nodes.as_edges import AsEdges, edges_alone
-from critedge.core.nodes.bound import most_forfeited, node_routing_bound
+from critedge.core.nodes.bound import node_routing_bound
 from critedge.core.nodes.forest import without_idle
-from critedge.core.nodes.ordering import Ranking, choices, elements_bought, steps_for
-from critedge.core.nodes.search import search_failures
+from critedge.core.nodes.ordering import FailureRanking, choices, elements_bought, steps_for
+from critedge.core.nodes.search import VertexSearch
 from critedge.core.nodes.spots import NodeSpots
-from critedge.core.nodes.vertices import Vertices
+from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
 from critedge.core.structures.arrays import IndexArray, Mask, indices_of
@@ -28,7 +28,7 @@ class NodeEngine(Engine):
         self.for_edges = for_edges
 
     def search(self, problem: Problem, run: Run) -> Answer:
-        vertices, free = _without_free(problem)
+        vertices, free = without_free(problem)
         steps = steps_for(vertices, elements_bought(vertices), run.effort)
         failed, is_proven = _branch(problem, vertices, free, run.portion(_BRANCHING_SHARE), steps)
         if not is_proven:
@@ -37,18 +37,25 @@ class NodeEngine(Engine):
 
     def _improve(self, problem: Problem, vertices: Vertices, run: Run, branched: Mask) -> Mask:
         """What depends on the effort must not steer the search, so it competes only at the end."""
-        hints, rivals = list(map(vertices.flags, problem.hints)), [branched]
-        if (alone := edges_alone(problem)).removable.any():
-            for found, effort in (hints, 0), (rivals, run.effort):
+        hints, rivals = list(problem.hints), [branched]
+        if (alone := replace(edges_alone(problem), hints=())).removable.any():
+            for effort in 0, run.effort:
                 share = replace(run.portion(_BRANCHING_SHARE), effort=effort)
-                found.append(vertices.flags(self.for_edges.search(alone, share).removed))
-        best = search_failures(problem, vertices, run, hints, self.for_edges)
-        return min(best, *rivals, key=lambda failed: Failure.of(vertices, failed).rank)
+                cut = self._cut_edges(alone, share)
+                hints += [] if effort else [cut]
+                rivals.append(vertices.flags(cut))
+        search = VertexSearch(replace(problem, hints=hints), run, self._cut_edges)
+        search.improve()
+        found = [search.champion.failed, *rivals]
+        return min(found, key=lambda failed: Failure.of(vertices, failed).rank)
+
+    def _cut_edges(self, problem: Problem, run: Run) -> IndexArray:
+        return self.for_edges.search(problem, run).removed
 
     def prove(self, problem: Problem, run: Run) -> Answer:
-        vertices, free = _without_free(problem)
+        vertices, free = without_free(problem)
         if choices(vertices) > _MOST_EXACT_CHOICES:
-            raise InputError(
+            raise TooLarge(
                 "with nodes or groups, method='exact' tries every failure within the budget, and "
                 "there are too many; use 'auto' with certify=True"
             )
@@ -61,24 +68,17 @@ class NodeEngine(Engine):
         return Answer(best, branched.lower_bound or 0)
 
     def bound(self, problem: Problem, run: Run, reached: int) -> int:
-        """The edges that a removal loses fit the relaxation, and its nodes forfeit only so much."""
-        vertices, forfeit = _without_free(problem)[0], most_forfeited(problem)
+        """The better of a routing through the vertices, and a bound on the edges lost."""
         bound = problem.network.connectivity(indices_of(problem.removable))
-        if bound < reached and not vertices.by_supply:
+        if bound < reached:
+            vertices = without_free(problem)[0]
             bound = node_routing_bound(vertices, run.portion(_BRANCHING_SHARE), bound, reached)
         if bound < reached:
-            relaxed = self.for_edges.bound(AsEdges(problem).posed(), run, reached + forfeit)
-            bound = max(bound, relaxed - forfeit)
+            bound = max(bound, self.for_edges.bound(AsEdges(problem).posed(), run, reached) or 0)
         return min(bound, reached)
 
     def spots(self, problem: Problem, run: Run) -> NodeSpots:
         return NodeSpots(problem, run, self, self.for_edges)
-
-
-def _without_free(problem: Problem) -> tuple[Vertices, IndexArray]:
-    """What costs nothing may as well fail. The graph without it, and what that is."""
-    is_free = problem.removable & (problem.units == 0)
-    return Vertices.of(problem, gone=is_free), indices_of(is_free)
 
 
 def _branch(
@@ -88,7 +88,7 @@ def _branch(
     size = elements_bought(vertices)
     if not size or not steps:
         return np.zeros(len(vertices.costs), bool), not size
-    ranking = Ranking(problem, vertices, run, size, steps, given=free)
+    ranking = FailureRanking(problem, vertices, run, size, steps, given=free)
     worst = next(iter(ranking), None)
     return worst.failed if worst else np.zeros(len(vertices.costs), bool), ranking.is_complete
 

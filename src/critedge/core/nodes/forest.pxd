@@ -7,7 +7,7 @@ from critedge.core.structures.native cimport Count, Flags, Index, IndexRows, Ind
 @cython.final
 cdef class Forest:
     cdef Graph graph
-    cdef bint by_supply
+    cdef bint is_signed
     cdef Reals own
     cdef Indices first_member
     cdef Indices members

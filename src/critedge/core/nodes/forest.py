@@ -12,7 +12,7 @@ class Forest:
     """It starts with every owner failed. Connectivity only adds up, so it rounds well."""
 
     def __init__(self, vertices: Any, tally: Any) -> None:
-        self.graph, self.by_supply, self.own = vertices.graph, vertices.by_supply, vertices.own
+        self.graph, self.is_signed, self.own = vertices.graph, vertices.is_signed, vertices.own
         self.first_member, self.members = vertices.holdings
         count = self.graph.node_count
         self.is_alive = np.less(vertices.owner, 0).view(np.uint8)
@@ -66,7 +66,7 @@ class Forest:
         self.log[self.depth], self.former_mass[self.depth] = other, self.mass[one]
         self.former_doubt[self.depth] = self.doubt[one]
         self.depth += 1
-        gain: cython.double = joining(self.mass[one], self.mass[other], self.by_supply)
+        gain: cython.double = joining(self.mass[one], self.mass[other], self.is_signed)
         self.value[self.depth] = self.value[self.depth - 1] + gain
         if self.doubt[one] or self.doubt[other]:
             self.is_unsure |= self.is_level(one) or self.is_level(other)

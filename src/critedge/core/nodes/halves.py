@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from critedge.core.flows.pool import Pool
-from critedge.core.flows.regions import Terrain
+from critedge.core.flows.pool import RegionPool
+from critedge.core.flows.regions import RegionFinder
 from critedge.core.nodes.answers import Failure, packed
 from critedge.core.nodes.tuning import TUNING
 from critedge.core.nodes.vertices import NOBODY, Vertices
@@ -23,14 +23,14 @@ class Halves:
 
     def __init__(self, vertices: Vertices) -> None:
         self._owners, count = len(vertices.costs), vertices.graph.node_count
-        terrain = Terrain(_split(vertices), vertices.limit, by_supply=vertices.by_supply)
-        self.pool, tails, heads = Pool(terrain), terrain.tails, terrain.heads
+        finder = RegionFinder(_split(vertices), vertices.limit, is_signed=vertices.is_signed)
+        self.pool, tails, heads = RegionPool(finder), finder.tails, finder.heads
         self._owner = np.where(heads - tails == count, vertices.owner[tails], NOBODY)
         #: Other failures to pack with the regions, and their damage.
         self.hints: list[tuple[Mask, float]] = []
 
     def failed(self, border: IndexArray) -> Mask:
-        """The owners that must fail to cut these edges of the terrain."""
+        """The owners that must fail to cut these edges of the finder."""
         flags = np.zeros(self._owners + 1, bool)
         flags[self._owner[border]] = True
         return flags[:NOBODY]

@@ -7,7 +7,7 @@ from critedge.core.structures.native cimport Count, Index, Indices, Reals, Weigh
 @cython.final
 cdef class Labelling:
     cdef Graph graph
-    cdef bint by_supply
+    cdef bint is_signed
     cdef Reals own
     cdef Weights charge  # an owner's cost, on the first of its vertices
 

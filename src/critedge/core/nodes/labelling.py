@@ -20,7 +20,7 @@ class Labelling:
     """
 
     def __init__(self, vertices: Any, failed: Any) -> None:
-        self.graph, self.by_supply, self.own = vertices.graph, vertices.by_supply, vertices.own
+        self.graph, self.is_signed, self.own = vertices.graph, vertices.is_signed, vertices.own
         count, (start, members) = self.graph.node_count, vertices.holdings
         charge = np.zeros(count, np.int64)
         charge[members[start[: len(start) - 1]]] = vertices.costs
@@ -45,12 +45,12 @@ class Labelling:
         if part == FAILED:
             self.cost += self.charge[vertex]
         else:
-            self.value += self.own[vertex] + joining(mass, self.part_mass[part], self.by_supply)
+            self.value += self.own[vertex] + joining(mass, self.part_mass[part], self.is_signed)
         self.put(vertex, part)
         if home == FAILED:
             self.cost -= self.charge[vertex]
         else:
-            self.value -= self.own[vertex] + joining(mass, self.part_mass[home], self.by_supply)
+            self.value -= self.own[vertex] + joining(mass, self.part_mass[home], self.is_signed)
 
     def put(self, vertex: Index, part: Index) -> cython.void:
         home: Index = self.label[vertex]
@@ -161,14 +161,14 @@ class Labelling:
                 self.low[vertex] = min(self.low[vertex], self.low[child])
                 if self.low[child] >= self.order[vertex]:
                     self.gain[vertex] += joining(
-                        self.loose[vertex], self.below[child], self.by_supply
+                        self.loose[vertex], self.below[child], self.is_signed
                     )
                     self.loose[vertex] += self.below[child]
         index: Index
         for index in range(size):
             vertex = self.queue[index]
             rest: cython.double = self.below[root] - self.loose[vertex]
-            self.gain[vertex] += joining(self.loose[vertex], rest, self.by_supply)
+            self.gain[vertex] += joining(self.loose[vertex], rest, self.is_signed)
         return size
 
     def enter(self, vertex: Index, number: Index) -> cython.void:
@@ -196,7 +196,7 @@ class Labelling:
                 for index in range(self.part_size[part]):
                     vertex: Index = self.queue[index]
                     mass: cython.double = self.graph.mass[vertex]
-                    gain: cython.double = joining(mass, self.part_mass[part], self.by_supply)
+                    gain: cython.double = joining(mass, self.part_mass[part], self.is_signed)
                     self.value += self.own[vertex] + gain
                     self.label[vertex] = part
                     self.part_mass[part] += mass

@@ -45,7 +45,7 @@ class Moves:
         return self.temperature * NOISE[draw]
 
     def joining(self, one: cython.double, other: cython.double) -> cython.double:
-        return self.multiplier * joining(one, other, self.state.by_supply)
+        return self.multiplier * joining(one, other, self.state.is_signed)
 
     def fail(self, owner: Index) -> cython.void:
         index: Index

@@ -1,4 +1,4 @@
-"""Failures of a few elements in exact order of damage, from the floats of `Branching`."""
+"""Failures of a few elements in exact order of damage, from the floats of `VertexBranching`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from critedge.core.model.problem import Problem
-from critedge.core.nodes.branching import Branching
+from critedge.core.nodes.branching import VertexBranching
 from critedge.core.nodes.vertices import Vertices
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import Array, IndexArray, Mask, RealArray, indices_of
@@ -55,7 +55,7 @@ class Ranked:
     failed: Mask
 
 
-class Ranking:
+class FailureRanking:
     """Iterates from the worst. With an `overlap` it yields weak spots, and else only the worst."""
 
     def __init__(
@@ -89,7 +89,7 @@ class Ranking:
         room, seen = _FIRST_ROOM, set[tuple[int, ...]]()
         while self.size and len(self.vertices.costs):
             regions, self._misses = len(self.tally), 0
-            branching = Branching(
+            branching = VertexBranching(
                 self.vertices, np.column_stack(self.tally), self.overlap, room, self.counter
             )
             rows, values, costs, has_ended = branching.run(

@@ -36,7 +36,7 @@ class Region:
         for index in range(self.piece_count):
             piece: Index = self.pieces[index]
             main: Index = self.main[self.component[piece]]
-            if self.forest.by_supply:
+            if self.forest.is_signed:
                 if self.has_nodes(piece) and self.forest.is_level(piece):
                     return True
             elif piece != main and self.has_nodes(piece):
@@ -52,7 +52,7 @@ class Region:
             return self.is_new()
         # Of pieces that weigh the same, any may be the one that stays.
         index: Index
-        for index in range(0 if self.forest.by_supply else self.piece_count):
+        for index in range(0 if self.forest.is_signed else self.piece_count):
             piece: Index = self.pieces[index]
             main: Index = self.main[self.component[piece]]
             if piece != main and self.has_nodes(piece) and self.lead(piece, main) == 0:
@@ -110,7 +110,7 @@ class Region:
     def is_cut_off(self, piece: Index) -> cython.bint:
         if not self.has_nodes(piece):
             return True
-        if self.forest.by_supply:
+        if self.forest.is_signed:
             return self.forest.mass[piece] > 0
         return piece != self.main[self.component[piece]]
 

@@ -18,17 +18,17 @@ from critedge.core.nodes.annealing import NodeAnnealer
 from critedge.core.nodes.answers import Failure, splice
 from critedge.core.nodes.as_edges import AsEdges
 from critedge.core.nodes.halves import Halves
-from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, elements_bought
+from critedge.core.nodes.ordering import MOST_PROVEN, FailureRanking, elements_bought
 from critedge.core.nodes.region import region_of
 from critedge.core.nodes.tuning import TUNING, AnnealSettings, Regime
-from critedge.core.nodes.vertices import Vertices
+from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.runtime.tasks import Tasks
 from critedge.core.search.chance import log_uniform
-from critedge.core.search.contract import Engine
-from critedge.core.search.loop import Strategy, pass_steps, steps_by_size
-from critedge.core.structures.arrays import Mask
+from critedge.core.search.loop import pass_steps, steps_by_size
+from critedge.core.search.relay import Stage
+from critedge.core.structures.arrays import IndexArray, Mask
 
 # A search of edges at the least effort takes about this many passes over the graph.
 _CUT_PASSES = 150
@@ -56,24 +56,16 @@ class _Estimates:
     is_cold: bool = False
 
 
-def search_failures(
-    problem: Problem, vertices: Vertices, run: Run, hints: Sequence[Mask], for_edges: Engine
-) -> Mask:
-    search = _Search(problem, vertices, run, for_edges)
-    if search.is_small:
-        hints = [*hints, *_worst_pairs(problem, vertices, run)]
-    search.absorb([Failure.of(vertices, hint) for hint in hints])
-    search.improve()
-    return search.champion.failed
-
-
-class _Search(Strategy[_Estimates | Regions]):
-    def __init__(self, problem: Problem, vertices: Vertices, run: Run, for_edges: Engine):
+class VertexSearch(Stage[_Estimates | Regions]):
+    def __init__(
+        self, problem: Problem, run: Run, cut_edges: Callable[[Problem, Run], IndexArray]
+    ) -> None:
+        """`cut_edges` searches a problem in which only edges fail."""
+        vertices, self.free = without_free(problem)
         super().__init__(vertices.graph, run)
-        self.vertices, self.as_edges, self.for_edges = vertices, AsEdges(problem), for_edges
+        self.vertices, self.as_edges, self.cut_edges = vertices, AsEdges(problem), cut_edges
         self.best = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
         self.intact, self.known, self.power = self.best.value, _Estimates(), _FIRST_POWER
-        self.hints: list[Failure] = []
         self.is_small = elements_bought(vertices) <= TUNING.small_budget
         self.suspects = np.zeros(len(vertices.costs), bool)
         # A few failures do their worst around one region, which single moves seldom reach.
@@ -85,12 +77,19 @@ class _Search(Strategy[_Estimates | Regions]):
         self.nothing, self.gained_in, self.begun_at = self.best, 0, 0
         #: The best of all, where `best` is that since the search last started afresh.
         self.champion = everything if everything.cost <= vertices.limit else self.best
-
-    def absorb(self, hints: list[Failure]) -> None:
-        self.best, self.hints = reduce(partial(splice, self.vertices), hints, self.champion), hints
-        self.champion = self.best
+        hints = list(map(vertices.flags, problem.hints))
+        hints += _worst_pairs(problem, vertices, run) if self.is_small else ()
+        self.hints = [Failure.of(vertices, hint) for hint in hints]
+        self.best = self.champion = reduce(partial(splice, vertices), self.hints, self.champion)
         if self.halves:
-            self.halves.hints = [(each.failed, self.intact - each.value) for each in hints]
+            self.halves.hints = [(each.failed, self.intact - each.value) for each in self.hints]
+
+    def removal(self) -> IndexArray:
+        return np.union1d(self.vertices.removal(self.champion.failed), self.free)
+
+    def adopt(self, removed: IndexArray) -> None:
+        self.hints.append(Failure.of(self.vertices, self.vertices.flags(removed)))
+        self.champion = splice(self.vertices, self.champion, self.hints[-1])
 
     def is_settled(self) -> bool:
         """Once nothing could do more, or once fresh starts keep arriving at the best answer."""
@@ -137,7 +136,7 @@ class _Search(Strategy[_Estimates | Regions]):
         return _Estimates((*found, *[start] * self.is_small), multiplier, share, error, is_cold)
 
     def _regime(self, failure: Failure, random: np.random.Generator) -> Regime:
-        if self.vertices.by_supply:  # it has no count of parts to go by
+        if self.vertices.is_signed:  # it has no count of parts to go by
             is_many = random.random() < 0.5
         else:
             is_many = self.intact > failure.value * log_uniform(random, *TUNING.part_counts)
@@ -154,7 +153,7 @@ class _Search(Strategy[_Estimates | Regions]):
             share = log_uniform(random, TUNING.first_cut_share, 1) ** spread * random.uniform(
                 1, 1.4
             )
-        cut = self.for_edges.search(self.as_edges.posed(share, spread), run).removed
+        cut = self.cut_edges(self.as_edges.posed(share, spread), run)
         counter.spend(pass_steps(self.graph, _CUT_PASSES))
         return Failure.of(self.vertices, self.vertices.flags(self.as_edges.covering(cut)))
 
@@ -250,7 +249,9 @@ class _Search(Strategy[_Estimates | Regions]):
 
 def _worst_pairs(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:
     """The worst weak spots of one or two elements, each in a different place."""
-    ranking = Ranking(problem, vertices, run.portion(0.3), MOST_PROVEN, TUNING.pair_steps, 0.5)
+    ranking = FailureRanking(
+        problem, vertices, run.portion(0.3), MOST_PROVEN, TUNING.pair_steps, 0.5
+    )
     for each in itertools.islice(ranking, TUNING.small_budget):
         yield each.failed
         if (region := region_of(vertices, each.failed)) is not None:

@@ -8,9 +8,15 @@ import numpy as np
 
 from critedge.core.model.problem import Problem
 from critedge.core.nodes.as_edges import AsEdges
-from critedge.core.nodes.branching import Branching
+from critedge.core.nodes.branching import VertexBranching
 from critedge.core.nodes.forest import without_idle
-from critedge.core.nodes.ordering import MOST_PROVEN, Ranking, choices, elements_bought, steps_for
+from critedge.core.nodes.ordering import (
+    MOST_PROVEN,
+    FailureRanking,
+    choices,
+    elements_bought,
+    steps_for,
+)
 from critedge.core.nodes.region import MOST_OWNERS, region_of
 from critedge.core.nodes.vertices import Vertices
 from critedge.core.runtime.run import Run
@@ -39,7 +45,7 @@ class NodeSpots(Spots):
 
     def candidates(self, count: int, overlap: float) -> Iterator[Spot]:
         larger, cost = self._larger(count, overlap), self.problem.network.cost
-        self.ranking = Ranking(
+        self.ranking = FailureRanking(
             self.problem, self.vertices, self.run, self.size, self.steps, overlap
         )
         small = self._among(each.failed for each in self.ranking)
@@ -58,14 +64,14 @@ class NodeSpots(Spots):
         losses, intact = np.zeros(len(network.weights)), network.initial_connectivity or 1
         larger = self._larger(_SCORED_SPOTS, 1.0)
         if self.size:
-            branching = Branching(vertices, vertices.counts[:, None], 1.0, 1, self.run.counter())
+            branching = VertexBranching(
+                vertices, vertices.counts[:, None], 1.0, 1, self.run.counter()
+            )
             losses[vertices.elements], self.is_complete = branching.damages(self.size, self.steps)
-        losses /= intact / vertices.scale**network.measure.degree
+        losses /= intact / vertices.scale**self.problem.measure.degree
         for spot in larger:
             losses[spot.removed] = np.maximum(losses[spot.removed], 1 - spot.connectivity / intact)
-        scores, (edges, elements) = np.zeros(len(network.tails)), network.exposure
-        np.maximum.at(scores, edges, losses[elements])
-        return scores
+        return network.worst_by_edge(losses)
 
     def _among(self, failures: Iterable[Mask]) -> Iterator[Spot]:
         vertices = self.vertices

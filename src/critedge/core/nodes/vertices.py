@@ -11,7 +11,6 @@ from typing import Self
 import numpy as np
 
 from critedge.core.model.exact import FLOAT_BITS, as_floats, narrowed, total
-from critedge.core.model.measure import Supply
 from critedge.core.model.problem import Problem
 from critedge.core.structures.arrays import (
     Array,
@@ -40,7 +39,7 @@ class Vertices:
     kinds: IndexArray
     costs: WeightArray
     limit: int
-    by_supply: bool
+    is_signed: bool
     #: What each vertex serves by itself, and loses only by failing.
     own: RealArray
     #: The vertex that holds each node of the network.
@@ -56,7 +55,7 @@ class Vertices:
     @classmethod
     def of(cls, problem: Problem, gone: Mask | None = None) -> Self:
         """The elements that are `gone` have failed for good."""
-        network, measure = problem.network, problem.network.measure
+        network, measure = problem.network, problem.measure
         edges, elements = network.exposure
         is_node = (elements >= network.first_node) & (elements < network.first_group)
         chosen = indices_of(problem.removable[elements] & ~is_node)
@@ -69,7 +68,7 @@ class Vertices:
         element = np.r_[np.arange(network.first_node, network.first_group), elements[chosen]]
         loads = np.zeros((len(element), measure.loads.shape[1]), measure.loads.dtype)
         loads[: network.node_count] = measure.loads
-        by_supply = isinstance(measure, Supply)
+        is_signed = measure.is_signed
         exact = narrowed(np.c_[measure.sizes(loads), measure.alone(loads)], 3 * total(loads))
         # A source with more than all the demand gets twice that, lest floats see a tie.
         exact[measure.interchangeable(), 0] = -2 * total(loads[:, 0]) - 1
@@ -88,12 +87,12 @@ class Vertices:
             ),
             costs=problem.units,
             limit=problem.limit,
-            by_supply=by_supply,
+            is_signed=is_signed,
             own=floats[:, 1].copy(),
             contraction=np.arange(network.node_count, dtype=np.int32),
             sizes=exact[:, 0],
             scale=scale,
-            error_share=_error_share(floats, scale, by_supply),
+            error_share=_error_share(floats, scale, is_signed),
             is_faithful=np.count_nonzero(floats) == np.count_nonzero(exact),
         )
         return whole.among(problem.removable & ~gone)[0]
@@ -133,7 +132,7 @@ class Vertices:
         """By what share, and by how much besides, two values can be out of order."""
         # Pairs only add up, but demand and supply cancel.
         bulk = float(np.abs(self.graph.mass).sum() + self.own.sum())
-        return (0.0, self.error_share * bulk) if self.by_supply else (self.error_share, 0.0)
+        return (0.0, self.error_share * bulk) if self.is_signed else (self.error_share, 0.0)
 
     @cached_property
     def holdings(self) -> tuple[IndexArray, IndexArray]:
@@ -194,13 +193,19 @@ class Vertices:
         parts, mass = self.parts(failed), np.asarray(self.graph.mass)
         home = np.empty(parts.max(initial=-1) + 1, np.int32)
         home[parts], count = regions, regions.max(initial=-1) + 1
-        if not self.by_supply:
+        if not self.is_signed:
             return sum_by_group(home, pairs_by_part(parts, mass), count)
         short = np.maximum(sum_by_group(parts, mass, len(home)), 0)
         forfeit = sum_by_group(regions, self.own * self.deleted(failed), count)
         return -sum_by_group(home, short, count) - forfeit
 
 
-def _error_share(floats: RealArray, scale: int, by_supply: bool) -> float:
-    is_exact = scale == 1 and (by_supply or float(abs(floats).sum()) ** 2 < 2**FLOAT_BITS)
+def without_free(problem: Problem) -> tuple[Vertices, IndexArray]:
+    """What costs nothing may as well fail. The graph without it, and what that is."""
+    is_free = problem.removable & (problem.units == 0)
+    return Vertices.of(problem, gone=is_free), indices_of(is_free)
+
+
+def _error_share(floats: RealArray, scale: int, is_signed: bool) -> float:
+    is_exact = scale == 1 and (is_signed or float(abs(floats).sum()) ** 2 < 2**FLOAT_BITS)
     return 0.0 if is_exact else 16 * len(floats) * 2.0**-FLOAT_BITS

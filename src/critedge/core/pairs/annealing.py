@@ -164,7 +164,7 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def measure(self) -> cython.double:
-        """Take stock of a new level, and return the weight that temperatures are shares of."""
+        """Take archive of a new level, and return the weight that temperatures are shares of."""
         node: Index
         for node in range(self.graph.node_count):
             self.part_mass[node] = self.part_size[node] = 0

@@ -6,7 +6,7 @@ Annealing straightens a long border very slowly, while a max-flow does it at onc
 import numpy as np
 
 from critedge.core.flows.divide import Divide
-from critedge.core.flows.regions import Terrain
+from critedge.core.flows.regions import RegionFinder
 from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.tuning import TUNING
 from critedge.core.runtime.steps import StepCounter
@@ -14,7 +14,7 @@ from critedge.core.search.loop import pass_steps
 
 
 def redraw_borders(
-    terrain: Terrain,
+    finder: RegionFinder,
     partition: Partition,
     limit: int,
     multiplier: float,
@@ -22,18 +22,18 @@ def redraw_borders(
     counter: StepCounter,
 ) -> Partition:
     """Redraw some borders, the heavier ones more likely. The result may exceed `limit`."""
-    graph, labels = terrain.graph, partition.labels.copy()
+    graph, labels = finder.graph, partition.labels.copy()
     tails, heads, weights = graph.contract(labels).edges()
     end = counter.steps + pass_steps(graph, TUNING.flow_passes)
-    grower, edges = terrain.grower(random, counter), terrain.edges_between(labels)
+    grower, edges = finder.grower(random, counter), finder.edges_between(labels)
     for at in np.argsort(random.exponential(size=len(weights)) / weights, kind="stable"):
         if counter.spend(pass_steps(graph, 2)) or counter.steps >= end:
             break
-        divide = Divide(terrain, labels, edges, (tails[at], heads[at]))
+        divide = Divide(finder, labels, edges, (tails[at], heads[at]))
         if not divide.is_on.any():  # an earlier redrawing took this border away
             continue
-        weight = int(terrain.weights[edges[divide.is_on]].sum())
-        room = limit - int(terrain.weights[edges[~divide.is_on]].sum())
+        weight = int(finder.weights[edges[divide.is_on]].sum())
+        room = limit - int(finder.weights[edges[~divide.is_on]].sum())
         found = divide.regions(grower, max(room, weight), random)
         if not len(found.cost):
             continue

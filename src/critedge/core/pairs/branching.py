@@ -52,7 +52,7 @@ class Findings(NamedTuple):
 
 @cython.final
 @cython.cclass
-class Branching:
+class EdgeBranching:
     edges: Exposure
     detours: Detours
     counter: StepCounter

@@ -1,13 +1,17 @@
 """Pairs, when single edges fail."""
 
+from dataclasses import replace
+
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, routing_bound
 from critedge.core.pairs.few import MOST_FAILURES, FewFailures, most_bought
 from critedge.core.pairs.proof import prove_pairs
 from critedge.core.pairs.search import search_pairs
 from critedge.core.runtime.run import Run
+from critedge.core.search.contract import Engine
 from critedge.core.search.loop import STEPS, steps_by_size
-from critedge.core.small_cuts.cutting import CutEngine
+from critedge.core.small_cuts.cut_spots import CutSpots
+from critedge.core.small_cuts.cutting import tightened, worst_few
 
 # Branching gets this share of a search's steps before it, and as much for each effort after it.
 _BRANCHING_SHARE = 0.5
@@ -15,13 +19,44 @@ _BRANCHING_SHARE = 0.5
 _HOPEFUL_SIZE = 1_000_000
 # An effort of 1 buys these steps for a bound. With a time limit, they get this share of it.
 _CERTIFYING_STEPS, _TIME_SHARE = 4e8, 0.4
+# The share of the time that a proof gives to the small cuts, and then to contracting.
+_PREPARING_SHARE = 0.25
 
 
-class PairsEngine(CutEngine):
-    floor = staticmethod(in_even_parts)
-    close_gap = staticmethod(prove_pairs)
+class PairsEngine(Engine):
+    def search(self, problem: Problem, run: Run) -> Answer:
+        floor, network = in_even_parts(problem), problem.network
+        # A longer attempt counts only as a proof, since the effort must not steer the search.
+        for effort in (1, run.effort) if run.effort > 1 else (1,):
+            few = worst_few(problem, replace(run, effort=effort), floor)
+            if few and few.is_proven(network):
+                return few
+            if few and effort == 1:
+                problem = replace(problem, hints=[*problem.hints, few.removed])
+        return problem.proving(self._find(problem, run, floor), floor)
 
-    def find(self, problem: Problem, run: Run, floor: int) -> Answer:
+    def prove(self, problem: Problem, run: Run) -> Answer:
+        few, bound = self._begin_proof(problem, run := run.bounded())
+        return few or prove_pairs(tightened(problem, run.portion(_PREPARING_SHARE)), run, bound)
+
+    def bound(self, problem: Problem, run: Run, reached: int) -> int:
+        few, bound = self._begin_proof(problem, run)
+        if few or bound >= reached:
+            return min(bound, reached)
+        problem = tightened(problem, run.portion(_PREPARING_SHARE))
+        return self._raise_bound(problem, run, bound, reached)
+
+    def spots(self, problem: Problem, run: Run) -> CutSpots:
+        return CutSpots(problem, run)
+
+    def _begin_proof(self, problem: Problem, run: Run) -> tuple[Answer | None, int]:
+        """The optimum if small cuts prove it, and a bound."""
+        floor = in_even_parts(problem)
+        if (few := worst_few(problem, run.portion(_PREPARING_SHARE), floor)) is None:
+            return None, floor
+        return few if few.is_proven(problem.network) else None, few.lower_bound or 0
+
+    def _find(self, problem: Problem, run: Run, floor: int) -> Answer:
         """What depends on the effort must not steer the search, so it counts only as a proof."""
         graph, count = problem.reduction.graph, most_bought(problem)
         if not 0 < count <= MOST_FAILURES or graph.size << count > _HOPEFUL_SIZE:
@@ -38,7 +73,7 @@ class PairsEngine(CutEngine):
         few.economise(steps)
         return few.answer() if few.is_proven else found
 
-    def raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
+    def _raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
         if most_bought(problem) <= MOST_FAILURES:
             few = FewFailures(problem, run.portion(_TIME_SHARE))
             few.tighten(_CERTIFYING_STEPS * run.effort, reached)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from critedge.core.model.problem import Answer, Problem
-from critedge.core.pairs.branching import Branching
+from critedge.core.pairs.branching import EdgeBranching
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import connect
@@ -40,7 +40,7 @@ class FewFailures:
         self._step = float(problem.reduction.scale == 1 and self._error < 1 / 4)
         self._branching = None
         if count := most_bought(problem):
-            self._branching = Branching(graph, count, self._error, self._step, run.counter())
+            self._branching = EdgeBranching(graph, count, self._error, self._step, run.counter())
         else:
             self.bound = self.intact
 

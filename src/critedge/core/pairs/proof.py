@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from critedge.core.errors import InputError
+from critedge.core.errors import TooLarge
 from critedge.core.mip.formulation import solve_program
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, proven_connectivity, routing_bound
@@ -38,7 +38,7 @@ def prove_pairs(problem: Problem, run: Run, bound: int) -> Answer:
     fits_model = row_count(graph) <= MOST_ROWS
     few = FewFailures(problem, run) if most_bought(problem) <= MOST_FAILURES else None
     if order is None and not (fits_model or few or run.expired()):
-        raise InputError(
+        raise TooLarge(
             f"the network is too large for method='exact': it reduces to {graph.node_count:,} "
             f"nodes and {graph.arc_count // 2:,} edges, and unless it is tree-like their product "
             f"may be {MOST_ROWS:,} at most, if the budget buys over {MOST_FAILURES}. "

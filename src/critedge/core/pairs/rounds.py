@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from critedge.core.flows.regions import Terrain
+from critedge.core.flows.regions import RegionFinder
 from critedge.core.pairs.borders import redraw_borders
 from critedge.core.pairs.partition import Partition, merge_to_fit
 from critedge.core.pairs.splice import splice
@@ -51,17 +51,17 @@ class Exploration:
 
 def explore(
     graph: Graph,
-    terrain: Terrain | None,
+    finder: RegionFinder | None,
     limit: int,
     best: Partition,
     settings: CycleSettings,
     counter: StepCounter,
 ) -> Exploration:
-    """Run one cycle on the whole graph. With its `terrain`, flows then redraw the borders."""
+    """Run one cycle on the whole graph. With its `finder`, flows then redraw the borders."""
     found = v_cycle(graph, limit, best, best, settings, counter)
-    if found and terrain:
+    if found and finder:
         random = np.random.default_rng(settings.seed)
-        found[0] = redraw_borders(terrain, found[0], limit, settings.multiplier, random, counter)
+        found[0] = redraw_borders(finder, found[0], limit, settings.multiplier, random, counter)
     return Exploration(settings, found)
 
 

@@ -6,8 +6,8 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from critedge.core.flows.regions import Regions, Terrain
-from critedge.core.flows.stock import Stock
+from critedge.core.flows.archive import BorderArchive
+from critedge.core.flows.regions import RegionFinder, Regions
 from critedge.core.model.problem import Problem
 from critedge.core.pairs.baselines import baselines
 from critedge.core.pairs.borders import redraw_borders
@@ -73,8 +73,8 @@ class _Search(Strategy[_Found]):
             self.hints += self._add_regions([small_cuts(problem, run)])
 
     @cached_property
-    def stock(self) -> Stock:
-        return Stock(Terrain(self.graph, self.limit, by_supply=False))
+    def archive(self) -> BorderArchive:
+        return BorderArchive(RegionFinder(self.graph, self.limit, is_signed=False))
 
     @property
     def regime(self) -> Regime:
@@ -82,7 +82,7 @@ class _Search(Strategy[_Found]):
             return TUNING.necking
         if self.squared_mass >= TUNING.many_parts * self.best.pairs:
             return TUNING.shattering
-        if not self.stock.terrain.is_small_world:
+        if not self.archive.finder.is_small_world:
             return TUNING.dividing
         # Agglomeration alone is too rough to linger on.
         return TUNING.lingering if self.has_combined else TUNING.shattering
@@ -103,7 +103,7 @@ class _Search(Strategy[_Found]):
         )
         self.improve()
         self.run, self.graph, self.best = run, self.whole, self.best.refined(contraction)
-        vars(self).pop("stock", None)  # it names the edges of the folded graph
+        vars(self).pop("archive", None)  # it names the edges of the folded graph
 
     def improve(self) -> None:
         if self.hints:
@@ -141,23 +141,23 @@ class _Search(Strategy[_Found]):
                 self.regime.exploring, random, multipliers, round_number, self.has_combined
             )
             redraws = self._redraws() and random.random() < TUNING.flow_chance
-            terrain = self.stock.terrain if redraws else None
-            tasks.append(partial(explore, self.graph, terrain, self.limit, self.best, settings))
+            finder = self.archive.finder if redraws else None
+            tasks.append(partial(explore, self.graph, finder, self.limit, self.best, settings))
         for index in range(self._region_searches(round_number)):
             random = self.run.random(round_number, 3 + index)
-            tasks.append(self.stock.pool.seeker(self.searches, random))
+            tasks.append(self.archive.pool.seeker(self.searches, random))
             self.searches += 1
         return tasks
 
     def _redraws(self) -> bool:
-        return self.uses_flows and not self.stock.terrain.is_small_world
+        return self.uses_flows and not self.archive.finder.is_small_world
 
     def _region_searches(self, round_number: int) -> int:
         """Many if one region may be most of the answer, and else only now and then."""
         if not (self.uses_flows and self.buys_regions):
             return 0
         rivalling = TUNING.rivalling_share * (self.intact - self.best.pairs)
-        return 2 if self.is_small or self.stock.pool.most_damage > rivalling else round_number % 2
+        return 2 if self.is_small or self.archive.pool.most_damage > rivalling else round_number % 2
 
     def combine(self, found: Sequence[_Found], round_number: int) -> None:
         explorations = [each for each in found if isinstance(each, Exploration)]
@@ -186,17 +186,17 @@ class _Search(Strategy[_Found]):
         self.redrawn, multiplier = self.best.rank, self.tracker.multipliers(self.best).free
         random = self.run.random(round_number, 2)
         return redraw_borders(
-            self.stock.terrain, self.best, self.limit, multiplier, random, self.counter
+            self.archive.finder, self.best, self.limit, multiplier, random, self.counter
         )
 
     def _add_regions(self, regions: Sequence[Regions]) -> list[Partition]:
-        return [Partition.of(self.graph, parts) for parts in self.stock.add_regions(regions)]
+        return [Partition.of(self.graph, parts) for parts in self.archive.add_regions(regions)]
 
     def _combine(self, others: Sequence[Partition], number: int) -> None:
         graph, met = self.graph, [self.best, *others]
         contraction = reduce(graph.overlay, (each.labels for each in met))
         if self.uses_flows:
-            contraction = self.stock.overlay(contraction)
+            contraction = self.archive.overlay(contraction)
         random = self.run.random(number, 1)
         self.best = combine(
             graph,

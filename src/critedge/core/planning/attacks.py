@@ -1,200 +1,86 @@
-"""A pool of attacks, and the defence that blunts the worst of them most."""
+"""What a plan must withstand: an outage, one of some hazards, and whatever else a budget buys."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from critedge.core.model.budget import Budget, affordable
+from critedge.core.model.budget import Budget
 from critedge.core.model.exact import exact_sum
-from critedge.core.model.measure import Measure
-from critedge.core.planning.offers import Offers
-from critedge.core.runtime.run import Run
-from critedge.core.structures.arrays import IndexArray, Mask, RealArray, indices_of, sum_by_group
-from critedge.core.structures.graph import connect
-
-_RESTARTS = 3
-_NOTHING = -1
-# Gains smaller than this share are rounding, and following them could go round in circles.
-_LEAST_GAIN = 1e-12
+from critedge.core.model.problem import Answer
+from critedge.core.planning.offers import Offers, Plan
+from critedge.core.planning.outage import outage_of, worst_after
+from critedge.core.planning.solver import Solver
+from critedge.core.structures.arrays import IndexArray, indices_of
 
 
 @dataclass(frozen=True)
 class Attack:
-    """A removal, seen as the components that it leaves and the ties between them that it breaks.
+    """A failure under one plan. Its elements are numbered as in the offers."""
 
-    A tie is a lost edge, or what joins a failed node to its own supply.
-    """
-
+    plan: Plan
+    #: Which hazard strikes, and the edges that do not withstand it.
+    hazard: int
+    struck: IndexArray
+    #: What the budget buys, and all that fails.
+    bought: IndexArray
     removed: IndexArray
-    #: The two components of each tie, and the elements that must all be protected to keep it.
-    ends: IndexArray
-    needs: IndexArray
-    #: The loads of each component, and the connectivity that they hold.
-    loads: RealArray
-    connectivity: float
-    measure: Measure
+    left: int
+    #: On what any attack on this plan leaves.
+    lower_bound: int | None = None
 
-    @classmethod
-    def of(cls, offers: Offers, attack: IndexArray) -> Self:
-        """A candidate is a tie that is broken until it is built, unless the attack takes it."""
-        network = offers.network
-        removed = np.union1d(attack, indices_of(offers.is_new))
-        labels, measure = network.components(removed), network.measure
-        nodes, edges = network.nodes_among(removed), network.lost_edges(removed)
-        edges = edges[
-            ~offers.is_new[edges] | (network.between(labels)[edges] & ~np.isin(edges, attack))
-        ]
-        loads = sum_by_group(labels, measure.real_loads, labels.max(initial=-1) + 1)
-        supplies = loads[labels[nodes]]
-        supplies[:, 0] = loads[labels[nodes], 1:] = 0
-        ends = np.c_[network.tails[edges], network.heads[edges]]
-        directly = np.isin(
-            edges, network.lost_edges(np.setdiff1d(removed, network.first_node + nodes))
-        )
-        needs = np.c_[
-            np.where(directly, edges, _NOTHING),
-            np.where(np.isin(ends, nodes), network.first_node + ends, _NOTHING),
-        ]
-        own_ends = np.c_[labels[nodes], len(loads) + np.arange(len(nodes))]
-        own_needs = np.c_[network.first_node + nodes, np.full((len(nodes), 2), _NOTHING)]
-        return cls(
-            attack,
-            np.r_[labels[ends], own_ends].astype(np.int32),
-            np.r_[needs, own_needs].astype(np.int32),
-            np.r_[loads, supplies],
-            float(measure.amount(network.connectivity(removed))),
-            measure,
-        )
-
-    def outcome(self, defended: Mask) -> float:
-        """The connectivity if the elements flagged survive."""
-        return self._mended(defended)[0]
-
-    def gains(self, defended: Mask) -> tuple[float, IndexArray, RealArray]:
-        """The outcome, the elements that would each keep further ties, and what each would add."""
-        outcome, merged, is_missing = self._mended(defended)
-        is_last = is_missing & (is_missing.sum(axis=1) == 1)[:, None]
-        pairs = np.unique(
-            self.needs[is_last].astype(np.int64)[:, None] * len(merged)
-            + merged[self.ends[is_last.any(axis=1)]]
-        )
-        elements, parts = np.divmod(pairs, len(merged))
-        is_first = np.diff(elements, prepend=-1) > 0
-        loads = sum_by_group(merged, self.loads, len(self.loads))[parts]
-        return (
-            outcome,
-            elements[is_first],
-            self.measure.merging(loads, is_first.cumsum(dtype=np.int32) - np.int32(1)),
-        )
-
-    def _mended(self, defended: Mask) -> tuple[float, IndexArray, Mask]:
-        is_missing = (self.needs != _NOTHING) & ~defended[self.needs]
-        tails, heads = self.ends[~is_missing.any(axis=1)].T.copy()
-        merged = connect(len(self.loads), tails, heads)
-        return (
-            self.connectivity + float(self.measure.merging(self.loads, merged).sum()),
-            merged,
-            is_missing,
-        )
+    @property
+    def is_proven(self) -> bool:
+        return self.lower_bound is not None and self.lower_bound >= self.left
 
 
-class Pool:
-    """Judges a defence by what each attack still does to it.
+@dataclass(frozen=True)
+class Threat:
+    #: The elements that fail whatever the plan.
+    outage: IndexArray
+    #: The edges of each hazard. They fail for nothing, unless a plan has hardened them.
+    hazards: Sequence[IndexArray]
+    #: None if nothing else fails.
+    budget: Budget | None
 
-    That flatters the defence, because an attacker would spend the saved weight elsewhere.
-    Defences are compared by their worst outcome, then the next worst, and so on: several
-    attacks often tie, and no single element blunts them all.
-    """
+    @property
+    def has_hazards(self) -> bool:
+        return any(map(len, self.hazards))
 
-    def __init__(self, offers: Offers) -> None:
-        self.offers = offers
-        self.attacks: list[Attack] = []
+    def attacks(
+        self, offers: Offers, plan: Plan, solver: Solver, hints: Sequence[IndexArray] = ()
+    ) -> list[Attack]:
+        """The worst that is found with each hazard, worst first."""
+        network, elements = offers.carried_out(plan)
+        found, starts = [], [indices_of(np.isin(elements, hint)) for hint in hints]
+        for hazard in range(count := len(self.hazards)):
+            attack = self.counted(offers, plan, hazard, elements[:0])
+            answer = Answer(elements[:0], attack.left)
+            if self.budget is not None:
+                step = solver.for_step(1 / (count - hazard)) if count > 1 else solver
+                outage = elements.searchsorted(attack.removed).astype(np.int32)
+                answer = worst_after(network, outage, self.budget, step, starts)
+                attack = self.counted(offers, plan, hazard, elements[answer.removed])
+            found.append((attack, answer.lower_bound))
+        bounds = [bound for _, bound in found if bound is not None]
+        bound = min(bounds) if len(bounds) == count else None
+        attacks = (replace(attack, lower_bound=bound) for attack, _ in found)
+        return sorted(attacks, key=lambda attack: attack.left)
 
-    def add(self, removed: IndexArray) -> None:
-        if not any(np.array_equal(removed, attack.removed) for attack in self.attacks):
-            self.attacks.append(Attack.of(self.offers, removed))
+    def counted(self, offers: Offers, plan: Plan, hazard: int, bought: IndexArray) -> Attack:
+        network, elements = offers.carried_out(plan)
+        edges = self.hazards[hazard]
+        struck = edges[offers.is_new[edges] == offers.flags(plan)[edges]]
+        outage = outage_of(network, elements.searchsorted(struck), struck[:0])
+        given = indices_of(np.isin(elements, np.r_[self.outage, bought]))
+        removed = np.union1d(outage, given)
+        left = network.connectivity(removed) if len(removed) else network.initial_connectivity
+        return Attack(plan, hazard, struck, bought, elements[removed], left)
 
-    def outcomes(self, defence: Sequence[int]) -> tuple[float, ...]:
-        """The connectivity that each attack leaves, worst first."""
-        defended = self.offers.flags(defence)
-        return tuple(sorted(attack.outcome(defended) for attack in self.attacks))
-
-    def worst_for(self, defence: Sequence[int]) -> IndexArray:
-        defended = self.offers.flags(defence)
-        return min(self.attacks, key=lambda each: each.outcome(defended)).removed
-
-    def best_defence(
-        self, start: Sequence[int], random: np.random.Generator, run: Run
-    ) -> list[int]:
-        """By local search from `start` and from some of its parts."""
-        needed = np.unique(np.concatenate([attack.needs.ravel() for attack in self.attacks]))
-        candidates = needed[(needed != _NOTHING) & self.offers.is_offered[needed]]
-        if self.offers.fits(candidates):
-            return candidates.tolist()
-        best = self._climb(list(start), candidates, run, is_thrifty=True)
-        is_priced_alike = np.ptp(self.offers.real_prices[candidates]) == 0
-        for restart in range(0 if is_priced_alike and len(best) == 1 else _RESTARTS):
-            if run.expired():
-                break
-            other = [int(random.choice(candidates))]
-            for kept in [edge for edge in best if edge != other[0] and random.random() < 0.5]:
-                other += [kept] if self.offers.fits([*other, kept]) else []
-            other = self._climb(other, candidates, run, is_thrifty=restart % 2 == 1)
-            best = max(best, other, key=self.outcomes)
-        return sorted(best)
-
-    def _climb(
-        self, defence: list[int], candidates: IndexArray, run: Run, *, is_thrifty: bool
-    ) -> list[int]:
-        """Fill the defence greedily, then replace one element after another while that helps."""
-        defence = self._filled(defence, candidates, run, is_thrifty)
-        unchanged, reached = 0, np.array(self.outcomes(defence))
-        while unchanged < len(defence) and not run.expired():
-            trial = self._filled(defence[1:], candidates, run, is_thrifty)
-            outcomes = np.array(self.outcomes(trial))
-            changes = (outcomes - reached)[abs(outcomes - reached) > _LEAST_GAIN * reached]
-            if len(changes) and changes[0] > 0:
-                defence, reached, unchanged = trial, outcomes, 0
-            else:
-                defence, unchanged = [*defence[1:], defence[0]], unchanged + 1
-        return defence
-
-    def _filled(
-        self, defence: list[int], candidates: IndexArray, run: Run, is_thrifty: bool
-    ) -> list[int]:
-        """With all that the money buys. Once time is up, the rest goes unweighed."""
-        offers, defence = self.offers, list(defence)
-        while True:
-            room = Budget(0, offers.money.allowance - exact_sum(offers.prices[defence]))
-            is_open = affordable(offers.prices[candidates], room) & ~np.isin(candidates, defence)
-            if not len(candidates := candidates[is_open]):
-                return defence
-            if run.expired():
-                count = (
-                    offers.real_prices[candidates]
-                    .cumsum()
-                    .searchsorted(float(room.allowance), "right")
-                )
-                rest = candidates[:count].tolist()
-                return defence + (rest if offers.fits(defence + rest) else rest[:-1])
-            defence.append(self._best_addition(defence, candidates, is_thrifty))
-
-    def _best_addition(
-        self, defence: Sequence[int], candidates: IndexArray, is_thrifty: bool
-    ) -> int:
-        """If it `is_thrifty`, a gain counts for less the more it costs."""
-        defended, prices = self.offers.flags(defence), self.offers.real_prices[candidates]
-        least = prices[prices > 0].min(initial=np.inf)
-        worth = np.ones(len(prices))
-        np.divide(least, prices, worth, where=is_thrifty & (prices > least))
-        outcomes = np.empty((len(self.attacks), len(candidates)))
-        for row, attack in zip(outcomes, self.attacks, strict=True):
-            row[:], elements, gains = attack.gains(defended)
-            at = np.searchsorted(candidates, elements).clip(max=len(candidates) - 1)
-            at, gains = at[is_open := candidates[at] == elements], gains[is_open]
-            row[at] += gains * worth[at]
-        leaders = np.flatnonzero(outcomes.min(axis=0) == outcomes.min(axis=0).max())
-        ranking = np.lexsort(np.r_[[-prices[leaders]], np.sort(outcomes[:, leaders], axis=0)[::-1]])
-        return int(candidates[leaders[ranking[-1]]])
+    def repeated(self, offers: Offers, plan: Plan, attack: Attack) -> Attack | None:
+        """The same attack on another plan, as far as it goes, or None if it costs too much."""
+        network, elements = offers.carried_out(plan)
+        usable = indices_of(np.isin(elements, attack.bought) & network.can_fail)
+        if self.budget is not None and not self.budget.covers(exact_sum(network.weights[usable])):
+            return None
+        return self.counted(offers, plan, attack.hazard, elements[usable])

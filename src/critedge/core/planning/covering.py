@@ -1,23 +1,12 @@
-"""What any better plan must hold, and the plans that hold it.
-
-An attack does its damage under every plan that hardens none of it, and builds no more across its
-cut than the rest of the budget can take out too. So each attack is a row for a plan to cover.
-"""
-
-import itertools
-from collections.abc import Iterator
-from fractions import Fraction
-from typing import NamedTuple
+"""The plans that cover the rows of all attacks so far: greedily, or else by an integer program."""
 
 import numpy as np
 from scipy import sparse
 
-from critedge.core.model.budget import Budget
-from critedge.core.model.exact import exact_sum
-from critedge.core.model.network import Network
+from critedge.core.planning.constraints import Row
 from critedge.core.planning.offers import Offers, Plan
 from critedge.core.runtime.run import Run
-from critedge.core.structures.arrays import Array, IndexArray, indices_of, running_sums
+from critedge.core.structures.arrays import IndexArray, indices_of, running_sums
 
 # HiGHS gives up after this many nodes for each unit of effort. Its status if there is no solution.
 _MOST_NODES, _INFEASIBLE = 300, 2
@@ -26,81 +15,6 @@ _MONEY_SLACK = 1e-7
 # Its gaps are absolute too, so the dearest price is scaled up to this.
 _PRICE_SCALE = 1e4
 _LEAST_PRICE, _MOST_COMPARED = 1e-12, 4000
-
-
-class Row(NamedTuple):
-    """Unless a plan's `counts` add up to `need`, some attack leaves no more than `left`."""
-
-    left: int
-    elements: IndexArray
-    counts: Array
-    need: int
-
-
-def rows_of(
-    offers: Offers,
-    budget: Budget,
-    plan: Plan,
-    network: Network,
-    elements: IndexArray,
-    removed: IndexArray,
-) -> Iterator[Row]:
-    """For a removal from the `network` of a plan, whose `elements` are those of the offers."""
-    whole, remains, bought = offers.network, network.remains(removed), offers.flags(plan)
-    left, attack = network.connectivity(removed), elements[removed]
-    old = attack[~offers.is_new[attack]]
-    shortage = network.measure.shortage(remains)
-    crosses = whole.between(remains.labels if shortage is None else shortage.nodes)
-    crosses &= ~np.isin(whole.tails, remains.failed) & ~np.isin(whole.heads, remains.failed)
-    new = indices_of(crosses & (offers.is_new & offers.is_offered)[: len(crosses)])
-    # Within limits a built link may cross and survive, and is then part of what is left.
-    new = new[~bought[new] | np.isin(new, attack)]
-    hardenings, held = _hardenings(offers, bought, old)
-    weights = network.weights[elements.searchsorted(old)]
-    held = held[:0] if (whole.weights[old] <= weights).all() else held
-    room = budget.allowance - exact_sum(weights)
-    # Too many to take out, even if they are the heaviest.
-    heaviest = np.sort(whole.weights[new[whole.breakable[new]]])[::-1]
-    need = 1 + sum(
-        1
-        for _ in itertools.takewhile(
-            room.__ge__, itertools.accumulate(map(Fraction, heaviest.tolist()))
-        )
-    )
-
-    def row(links: IndexArray, need: int) -> Row:
-        counts = (
-            np.where(whole.breakable[links], 1, need),
-            [need] * len(hardenings),
-            [-need] * len(held),
-        )
-        return Row(
-            left, np.r_[links, hardenings, held], np.concatenate(counts), need * (1 - len(held))
-        )
-
-    yield row(new, need)
-    if bought[new].sum() >= need:
-        yield row(new[~bought[new]], 1)
-
-
-def _hardenings(offers: Offers, bought: Array, attack: IndexArray) -> tuple[IndexArray, IndexArray]:
-    """What would blunt an attack if it were hardened; and what has been in its groups.
-
-    A group may be the lighter for those, so that the attack fits the budget only while they are.
-    """
-    whole, groups = offers.network, offers.network.groups
-    rows = np.isin(groups.owners, whole.groups_among(attack)) & whole.breakable[groups.edges]
-    members, held = (
-        groups.edges[rows & ~bought[groups.edges]],
-        groups.edges[rows & bought[groups.edges]],
-    )
-    if groups.is_own is not None:  # a segment breaks for as long as its lightest link does
-        rows = rows & groups.is_own & ~bought[groups.edges]
-        edges, owners = groups.edges[rows], groups.owners[rows]
-        order = np.lexsort((offers.is_offered[edges], whole.weights[edges], owners))
-        members, held = edges[order][np.diff(owners[order], prepend=-1) > 0], held[:0]
-    useful = np.union1d(attack, members)
-    return useful[offers.is_offered[useful]], np.unique(held)
 
 
 class Covering:
@@ -157,18 +71,18 @@ class _Table:
 
     def greedy(self) -> Plan | None:
         """Buy what covers most for its price, again and again."""
-        matrix, chosen, lacking = self.matrix, np.zeros(len(self.prices), bool), self.needs
-        rows = np.arange(len(lacking)).repeat(np.diff(matrix.indptr))
+        matrix, chosen, unmet = self.matrix, np.zeros(len(self.prices), bool), self.needs
+        rows = np.arange(len(unmet)).repeat(np.diff(matrix.indptr))
         prices = np.maximum(self.prices, _LEAST_PRICE * self.prices.max(initial=0) or 1)
-        while (lacking > 0).any():
-            gains = np.minimum(matrix.data, lacking.clip(0)[rows]) / np.maximum(self.needs, 1)[rows]
+        while (unmet > 0).any():
+            gains = np.minimum(matrix.data, unmet.clip(0)[rows]) / np.maximum(self.needs, 1)[rows]
             gains = np.bincount(matrix.indices, gains, len(prices)) * ~chosen
             if gains.max(initial=0) <= 0:
                 return None
             chosen[np.argmax(gains / prices)] = True
             if not self.offers.fits(self.elements[chosen]):
                 return None
-            lacking = self.needs - matrix @ chosen
+            unmet = self.needs - matrix @ chosen
         return tuple(self.elements[chosen].tolist())
 
     def solved(self, run: Run, *, is_least: bool) -> tuple[Plan | None, bool]:

@@ -14,14 +14,11 @@ from critedge.core.model.budget import Budget, read_budget
 from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer
 from critedge.core.planning.solver import Solver
+from critedge.core.planning.tuning import CURVES
 from critedge.core.structures.arrays import IndexArray
 
 _DEFAULT_POINTS = 20
 _LEAST_SHARE, _MOST_SHARE = 0.001, 0.5
-# With a neighbour's answer to start from, this share of the effort does about as well.
-_EFFORT_SHARE = 0.13
-# Budgets further apart than this factor have little to teach each other.
-_NEIGHBOURLY = 4
 _LEAST_SECONDS = 1e-3
 
 
@@ -57,10 +54,12 @@ def curve(network: Network, budgets: Sequence[Budget], solver: Solver) -> list[A
         solves = min(seconds / quickest, remaining) if quickest < math.inf else remaining
         due += solves / remaining
         if due < 1 and remaining > 1:
-            answers[allowance] = Answer(hints[0], 0 if solver.proves else None)
+            answers[allowance] = Answer(
+                hints[0], 0 if solver.proves and network.measure.is_monotone else None
+            )
             continue
-        is_warm = bool(hints) and allowance <= _NEIGHBOURLY * below
-        step = solver.for_step(1 / max(solves, 1), _EFFORT_SHARE if is_warm else 1.0)
+        is_warm = bool(hints) and allowance <= CURVES.neighbourly * below
+        step = solver.for_step(1 / max(solves, 1), CURVES.warm_effort if is_warm else 1.0)
         started, answer = time.monotonic(), step.solve(network, budget, hints)
         if step.run.expired():
             quickest = min(quickest, max(time.monotonic() - started, _LEAST_SECONDS))

@@ -2,91 +2,78 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from critedge.core.errors import InputError
-from critedge.core.limits.serving import Limited
-from critedge.core.model.budget import Budget
-from critedge.core.model.exact import exact_sum
-from critedge.core.model.problem import Answer
-from critedge.core.planning.attacks import Pool
-from critedge.core.planning.covering import Covering, rows_of
+from critedge.core.errors import TooLarge
+from critedge.core.model.measure import LoadMeasure
+from critedge.core.planning.attacks import Attack, Threat
+from critedge.core.planning.constraints import rows_of
+from critedge.core.planning.covering import Covering
+from critedge.core.planning.defence import AttackPool, best_addition
 from critedge.core.planning.offers import Offers, Plan
 from critedge.core.planning.ranks import find_spots
 from critedge.core.planning.solver import Solver
+from critedge.core.planning.tuning import PLANS
 from critedge.core.structures.arrays import IndexArray, indices_of
-
-# An effort of 1 buys this many rounds of local search, each an attack at a share of that effort.
-_ROUNDS, _MOST_ROUNDS, _EFFORT_SHARE = 60, 200, 0.08
-# It also buys this many attacks on plans that cover the rows, and more the fewer edges there are.
-_ATTACKS, _ATTACKED_EDGES = 60, 10_000
-# Attacks that are proven are quick, and their rows tell most, so there are more; of short ones too.
-_PROVEN_FACTOR, _SHORT_FACTOR = 9, 3
-# Shares of the time left: for the first cut, for all rounds, and for each one of them.
-_FIRST_SHARE, _ROUNDS_SHARE, _ROUND_SHARE = 0.15, 0.8, 0.04
-# The row of a longer attack is too easily covered to say much.
-_SHORT_ATTACK = 10
-# On a network of so few edges, the attack on the last plan is solved exactly.
-_SMALL = 40
-# So many weak spots are taken as rows at a time, and they may overlap so much.
-_SPOTS, _OVERLAP = 8, 0.6
 
 
 @dataclass(frozen=True)
 class Reinforcement:
-    """Each attack is in the elements of its own network, as `Offers.carried_out` gives it."""
-
     plan: Plan
-    before: Answer
-    after: Answer
+    #: Those of the plan that only use up the money.
+    unneeded: Plan
+    before: Attack
+    after: Attack
     is_optimal: bool
 
 
 def reinforce(
-    offers: Offers, budget: Budget, solver: Solver, *, spends_all: bool = False
+    offers: Offers, threat: Threat, solver: Solver, *, spends_all: bool = False
 ) -> Reinforcement:
     """If it `spends_all`, what no attack used fills a plan that had no need of all the money."""
-    bare, old = offers.carried_out(())
-    before = solver.for_step(_FIRST_SHARE).solve(bare, budget)
-    contest = _Contest(
-        offers, budget, replace(solver.uncertified(), run=solver.run.portion(_ROUNDS_SHARE))
-    )
-    contest.record((), before)
+    first = threat.attacks(offers, (), solver.for_step(PLANS.first_share))
+    rounds = replace(solver.uncertified(), run=solver.run.portion(PLANS.rounds_share))
+    # Against a hazard it is enough to harden the links of a segment that lie within it.
+    contest = _Contest(offers if threat.has_hazards else offers.bundled(), threat, rounds)
+    contest.record(first)
     contest.play()
-    plan = contest.best or contest.untried
-    plan = _filled(offers, plan) if spends_all else plan
-    (network, elements), after = offers.carried_out(plan), contest.answers.get(plan)
-    if after is None or not after.is_proven(network):
-        after = solver.solve(network, budget, [] if after is None else [after.removed])
-    # What works against the plan works without it, unless it has a group that weighs more there.
-    attack = indices_of(np.isin(old, elements[after.removed]))
-    if budget.covers(exact_sum(bare.weights[attack])):
-        before = replace(before, removed=min(before.removed, attack, key=bare.rank))
+    chosen = contest.best or contest.untried
+    needed = tuple(indices_of(contest.offers.flags(chosen)).tolist())
+    unneeded = _fillers(offers, needed) if spends_all else ()
+    plan, after = tuple(sorted(needed + unneeded)), contest.worst.get(chosen)
+    if after is None or unneeded or not after.is_proven:
+        # If time is nearly up, the attacks on the other plans are the best there is to go by.
+        known = [after] if after else contest.attacks[-1:]
+        after = threat.attacks(offers, plan, solver, [each.bought for each in known])[0]
+    before = first[0]
+    if (again := threat.repeated(offers, (), after)) and again.left < before.left:
+        before = replace(again, lower_bound=before.lower_bound)
     is_optimal = after.lower_bound is not None and after.lower_bound >= contest.covering.ceiling
-    return Reinforcement(plan, before, after, is_optimal)
+    return Reinforcement(plan, unneeded, before, replace(after, plan=plan), is_optimal)
 
 
-def _filled(offers: Offers, plan: Plan) -> Plan:
-    """All prices are 1."""
+def _fillers(offers: Offers, plan: Plan) -> Plan:
+    """The lightest elements that the rest of the money buys. All prices are 1."""
     spare = indices_of(offers.is_offered & ~offers.flags(plan))
     spare = spare[np.argsort(offers.network.weights[spare], kind="stable")]
-    return tuple(sorted([*plan, *spare[: int(offers.money.allowance) - len(plan)].tolist()]))
+    return tuple(sorted(spare[: int(offers.money.allowance) - len(plan)].tolist()))
 
 
 class _Contest:
-    def __init__(self, offers: Offers, budget: Budget, solver: Solver) -> None:
-        self.offers, self.budget, self.solver, self.run = offers, budget, solver, solver.run
+    def __init__(self, offers: Offers, threat: Threat, solver: Solver) -> None:
+        self.offers, self.threat, self.solver, self.run = offers, threat, solver, solver.run
         self.covering = Covering(offers, solver.run)
-        #: The worst attack found on each plan, and what it leaves.
-        self.answers: dict[Plan, Answer] = {}
+        #: The worst attack found on each plan, and the most that the plan is known to leave.
+        self.worst: dict[Plan, Attack] = {}
         self.left: dict[Plan, int] = {}
-        self.attacks: list[IndexArray] = []
+        self.attacks: list[Attack] = []
         self.untried: Plan = ()
         edges = offers.network.first_node - int(offers.is_new.sum())
-        self.is_small = edges <= _SMALL
-        self.most_attacks = max(_ATTACKS, _ATTACKED_EDGES / (edges + 1)) * self.run.effort
+        self.is_small = edges <= PLANS.small_network
+        self.most_attacks = max(PLANS.attacks, PLANS.attacked_edges / (edges + 1)) * self.run.effort
 
     @property
     def best(self) -> Plan:
@@ -94,77 +81,87 @@ class _Contest:
         return min((plan for plan in self.left if self.left[plan] == most), key=self.offers.price)
 
     def play(self) -> None:
-        first, has_limits = self.answers[()], self.offers.network.limits is not None
-        is_proven = first.lower_bound is not None and first.lower_bound >= self.left[()]
-        if is_proven:
-            self._cover(_PROVEN_FACTOR)
-        elif has_limits or self.is_small:
+        first = self.worst[()]
+        # The local search works on the loads of components, and other measures have none.
+        has_loads = isinstance(self.offers.network.measure, LoadMeasure)
+        if not has_loads:
+            self._add_greedily()
+        if first.is_proven:
+            self._cover(PLANS.proven_factor)
+        elif self.is_small or not has_loads:
             self._cover()
         # Where there is no time to cover, local search still gives a plan.
         is_open = self.covering.ceiling > self.left[self.best]
-        if is_open and not has_limits and not (is_proven and self.best):
+        if is_open and has_loads and not (first.is_proven and self.best):
             self._search_locally()
-            if len(first.removed) <= _SHORT_ATTACK:
-                self._cover(_SHORT_FACTOR)
+            if len(first.removed) <= PLANS.short_attack:
+                self._cover(PLANS.short_factor)
         self._economise()
 
-    def record(self, plan: Plan, answer: Answer) -> None:
-        network, elements = self.offers.carried_out(plan)
-        left = network.connectivity(answer.removed)
-        if left <= self.left.get(plan, left):
-            self.answers[plan], self.left[plan] = answer, left
-        self.attacks.append(elements[answer.removed])
-        removals = [answer.removed]
-        if answer.is_proven(network) and not self.is_small:
-            plain = network
-            if isinstance(network.measure, Limited):  # where they take far longer to list
-                plain = replace(network, measure=network.measure.unlimited, limits=None)
-            spots = find_spots(plain, self.budget, self.run.bounded())
-            removals += [spot.removed for spot in spots.listed(_SPOTS, _OVERLAP)]
-        for removed in removals:
-            self.covering.rows += rows_of(
-                self.offers, self.budget, plan, network, elements, removed
-            )
+    def record(self, attacks: Sequence[Attack]) -> None:
+        """They are all on one plan, worst first."""
+        worst, plan = attacks[0], attacks[0].plan
+        if worst.left <= self.left.get(plan, worst.left):
+            self.worst[plan], self.left[plan] = worst, worst.left
+        self.attacks.append(worst)
+        for attack in *attacks, *self._weak_spots(worst):
+            self.covering.rows += rows_of(self.offers, self.threat, attack)
         # A search may have missed an attack on the best plan that it has since found on another.
         while (most := self.covering.most_left(self.best)) < self.left[self.best]:
             self.left[self.best] = most
+
+    def _weak_spots(self, worst: Attack) -> list[Attack]:
+        """Further attacks on the same plan, where they are quick to list."""
+        offers, budget = self.offers, self.threat.budget
+        if not worst.is_proven or self.is_small or budget is None or self.run.expired():
+            return []
+        network, elements = offers.carried_out(worst.plan)
+        simplest = next(iter(network.measure.guides()), network.measure)
+        if not isinstance(simplest, LoadMeasure):
+            return []
+        run = self.run.bounded().portion(PLANS.spots_share)
+        spots = find_spots(network.measured_by(simplest), budget, replace(run, bar=None))
+        return [
+            self.threat.counted(offers, worst.plan, worst.hazard, elements[spot.removed])
+            for spot in spots.listed(PLANS.spots, PLANS.spot_overlap)
+            if not self.run.expired()
+        ]
 
     def _attack(
         self, plan: Plan, hint: IndexArray | None = None, *, is_quick: bool = False
     ) -> None:
         """A quick attack may flatter a plan, so one that seems the best gets a full one too."""
-        (network, elements), most = self.offers.carried_out(plan), self.left[self.best]
-        hints = [] if hint is None else [indices_of(np.isin(elements, hint) & network.can_fail)]
-        answer = self.solver.for_step(_ROUND_SHARE, _EFFORT_SHARE).solve(
-            network, self.budget, hints
-        )
-        if (
-            not (is_quick or answer.is_proven(network))
-            and network.connectivity(answer.removed) >= most
-        ):
-            answer = self.solver.for_step(_ROUND_SHARE).solve(
-                network, self.budget, [answer.removed]
-            )
-        self.record(plan, answer)
+        quick = self.solver.for_step(PLANS.round_share, PLANS.quick_effort)
+        found = self.threat.attacks(self.offers, plan, quick, [] if hint is None else [hint])
+        if not (is_quick or found[0].is_proven) and found[0].left >= self.left[self.best]:
+            full, hints = self.solver.for_step(PLANS.round_share), [each.bought for each in found]
+            found = self.threat.attacks(self.offers, plan, full, hints)
+        self.record(found)
 
     def _is_settled(self, plan: Plan) -> bool:
         """Whether its worst attack is as well known as it will be. If not, it is attacked anew."""
-        network = self.offers.carried_out(plan)[0]
-        if (
-            not self.is_small
-            or self.answers[plan].is_proven(network)
-            or self.solver.method not in ("auto", "exact")
-        ):
+        if not self.is_small or self.worst[plan].is_proven:
             return True
-        left = self.left[plan]
-        with contextlib.suppress(InputError):  # there may be too many ways for nodes to fail
-            self.record(
-                plan,
-                replace(self.solver, method="exact")
-                .for_step(_ROUND_SHARE)
-                .solve(network, self.budget),
-            )
+        left, exact = self.left[plan], replace(self.solver, method="exact")
+        if self.solver.method in ("auto", "exact"):
+            with contextlib.suppress(TooLarge):
+                self.record(
+                    self.threat.attacks(self.offers, plan, exact.for_step(PLANS.round_share))
+                )
         return self.left[plan] == left
+
+    def _add_greedily(self) -> None:
+        """Buy what blunts the worst attack most for its price, again and again."""
+        plan: Plan = ()
+        while True:
+            element = best_addition(self.offers, self.threat, self.worst[plan], self.run)
+            if element is None:
+                return
+            plan = tuple(sorted((*plan, element)))
+            if self.run.expired() or len(plan) > self.most_attacks:
+                self.untried = plan
+                return
+            self._attack(plan, self.attacks[-1].bought)
 
     def _cover(self, factor: float = 1) -> None:
         end = len(self.attacks) + (count := factor * self.most_attacks)
@@ -176,10 +173,10 @@ class _Contest:
             self.run.report("plan", 1 - (end - len(self.attacks)) / count if end < math.inf else 0)
 
     def _economise(self) -> None:
-        """Look for a cheaper plan that leaves as much."""
-        end = len(self.attacks) + min(self.most_attacks, _MOST_ROUNDS) * (
-            1 if self.covering.ceiling <= self.left[self.best] else 0
-        )
+        """Once no plan can leave more, look for a cheaper one that leaves as much."""
+        if self.covering.ceiling > self.left[self.best]:
+            return
+        end = len(self.attacks) + min(self.most_attacks, PLANS.most_rounds)
         while len(self.attacks) < end and not self.run.expired():
             plan = self.covering.cheapest(self.left[best := self.best])
             if plan is not None and self.offers.price(plan) < self.offers.price(best):
@@ -189,10 +186,11 @@ class _Contest:
 
     def _search_locally(self) -> None:
         """Each plan is the best found against all attacks so far, and is then attacked anew."""
-        pool, random, known = Pool(self.offers), self.run.random(0), set(self.left)
-        pool.add(self.attacks[0])
+        pool, random, known = AttackPool(self.offers), self.run.random(0), set(self.left)
+        pool.add(self.attacks[0].removed)
         best: Plan = ()
-        tried, rounds = [best], math.ceil(min(_ROUNDS * math.sqrt(self.run.effort), _MOST_ROUNDS))
+        tried = [best]
+        rounds = math.ceil(min(PLANS.rounds * math.sqrt(self.run.effort), PLANS.most_rounds))
         for number in range(rounds):
             plan = tuple(pool.best_defence(best, random, self.run))
             if self.run.expired():  # an untried plan is better than none
@@ -202,7 +200,7 @@ class _Contest:
             if number and pool.outcomes(plan)[0] <= pool.outcomes(best)[0]:
                 break
             self._attack(plan, pool.worst_for(plan), is_quick=True)
-            pool.add(self.attacks[-1])
+            pool.add(self.attacks[-1].removed)
             tried.append(plan)
             best = max(tried, key=pool.outcomes)
             self.run.report("plan", (number + 1) / rounds)

@@ -19,8 +19,11 @@ class Engine(ABC):
         """``method="exact"``: the optimum, or an answer and a bound if the run is spent first."""
 
     @abstractmethod
-    def bound(self, problem: Problem, run: Run, reached: int) -> int:
-        """Tighten a bound until the run is spent, or until it meets the connectivity `reached`."""
+    def bound(self, problem: Problem, run: Run, reached: int) -> int | None:
+        """Tighten a bound until the run is spent, or until it meets the connectivity `reached`.
+
+        A measure that can be negative has no bound if time runs out.
+        """
 
     @abstractmethod
     def spots(self, problem: Problem, run: Run) -> Spots: ...

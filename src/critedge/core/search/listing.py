@@ -34,8 +34,7 @@ class Spots(ABC):
     def candidates(self, count: int, overlap: float) -> Iterator[Spot]:
         """Spots, worst first, and of equals the cheapest, for a list of `count`."""
 
-    @abstractmethod
-    def avoid(self, region: IndexArray, overlap: float) -> None:
+    def avoid(self, region: IndexArray, overlap: float) -> None:  # noqa: B027
         """From now on, candidates that overlap this region too much may be passed over."""
 
     @abstractmethod

@@ -19,7 +19,7 @@ Found = TypeVar("Found")
 
 # The first rounds gain the most by far, so every search gets this much on top.
 _STARTING_EFFORT = 0.05
-#: What a round is taken to cost until one has been measured. Dense graphs get this much at least.
+#: About the passes over the graph that a round takes. Dense graphs get this much at least.
 ROUND_PASSES = 150
 #: The steps that an effort of 1 buys, by node count. Large graphs need fewer per node, because
 #: a round improves all of their regions together.
@@ -81,13 +81,18 @@ class Strategy(ABC, Generic[Found]):
     def steps_per_effort(self) -> float:
         return max(steps_by_size(self.graph.node_count, STEPS), ROUND_PASSES * self.graph.size)
 
+    def round_steps(self) -> float:
+        """What a round is taken to cost until one has been measured."""
+        return ROUND_PASSES * self.graph.size
+
     def allowance(self) -> float:
         return (self.run.effort + _STARTING_EFFORT) * self.steps_per_effort()
 
     def improve(self) -> None:
         run, counter, first = self.run, self.counter, self.counter.steps
-        under_way = [] if self.is_settled() else self._start()
-        round_steps = ROUND_PASSES * self.graph.size
+        if self.is_settled():
+            return
+        under_way, round_steps = self._start(), self.round_steps()
         while under_way:
             # The next round explores while this one is combined, so no thread has to wait.
             before, number = counter.steps, self.rounds

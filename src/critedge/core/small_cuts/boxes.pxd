@@ -14,7 +14,7 @@ cdef class Boxes:
     cdef Reals load_before, lack_before, gains
     cdef Weights weights
     cdef Weight limit
-    cdef bint by_supply, spots_only
+    cdef bint is_signed, spots_only
     cdef double doubt
 
     # What the latest box looks like.

@@ -30,7 +30,7 @@ class Boxes:
     def __init__(self, small: Any, terms: Any, limit: int, spots_only: bool, doubt: float) -> None:
         self.members, self.end, self.root = small.members, small.forest.end, small.forest.root
         self.load_before, self.gains, self.weights = terms.load_before, terms.gains, terms.weights
-        self.lack_before, self.limit, self.by_supply = terms.lack_before, limit, terms.by_supply
+        self.lack_before, self.limit, self.is_signed = terms.lack_before, limit, terms.is_signed
         self.spots_only, self.doubt = spots_only, doubt
         start: Indices = small.start
         capacity = 2 * len(small.members) + 1
@@ -86,7 +86,7 @@ class Boxes:
         guess: Index = self.unsure
         while True:  # every subset of the relations that are unsure
             self.arrange(box, self.sure | guess)
-            lost: cython.double = self.supply_lost(box) if self.by_supply else self.pairs_lost(box)
+            lost: cython.double = self.supply_lost(box) if self.is_signed else self.pairs_lost(box)
             box.bound = max(box.bound, lost)
             if guess == 0:
                 break

@@ -8,12 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from critedge.core.flows.regions import Terrain
-from critedge.core.model.measure import Supply
+from critedge.core.flows.regions import RegionFinder
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.search.listing import Spot, Spots
-from critedge.core.small_cuts.ranking import MOST_EDGES, LoadedCuts, Ranking, edges_bought
+from critedge.core.small_cuts.ranking import MOST_EDGES, CutRanking, LoadedCuts, edges_bought
 from critedge.core.structures.arrays import IndexArray, Mask, RealArray, indices_of, sum_by_group
 
 # An effort of 1 buys this many searches for necks, each of this many passes over the graph.
@@ -49,14 +48,14 @@ class CutSpots(Spots):
     def __init__(self, problem: Problem, run: Run) -> None:
         super().__init__(replace(problem, keeps_free_edges=True), run)
         self.loaded = LoadedCuts(self.problem)
-        self.terrain, self.necks = _necks(self.problem, run)
+        self.finder, self.necks = _necks(self.problem, run)
 
     def candidates(self, count: int, overlap: float) -> Iterator[Spot]:
         problem, network = self.problem, self.problem.network
-        self.ranking = ranking = Ranking(self.loaded, self.run, spots_only=True)
+        self.ranking = ranking = CutRanking(self.loaded, self.run, spots_only=True)
         self.is_complete = edges_bought(problem) <= MOST_EDGES
         necks = _neck_spots(
-            problem, self.terrain, self.necks, _TRIES * count, skips_variants=overlap < 1
+            problem, self.finder, self.necks, _TRIES * count, skips_variants=overlap < 1
         )
         for found in heapq.merge(_small_spots(ranking), necks, key=lambda r: (-r.damage, r.cost)):
             ranking.counter.spend(problem.reduction.graph.size)
@@ -78,33 +77,33 @@ class CutSpots(Spots):
         scores /= intact / self.loaded.unit
         for neck in self.necks:
             edges = list(neck.edges)
-            loss = neck.damage / (intact / problem.reduction.scale**network.measure.degree)
+            loss = neck.damage / (intact / problem.reduction.scale**problem.measure.degree)
             # For pairs every neck is a spot. For supply it depends on what lies beyond it.
-            if self.terrain.by_supply and scores[edges].min() < loss:
-                spot = _as_spot(problem, self.terrain, neck) if (tries := tries - 1) > 0 else None
+            if self.finder.is_signed and scores[edges].min() < loss:
+                spot = _as_spot(problem, self.finder, neck) if (tries := tries - 1) > 0 else None
                 loss = spot.damage / intact if spot else 0
             scores[edges] = np.maximum(scores[edges], loss)
         return np.append(scores, 0.0)[problem.reduced_edges()]
 
 
-def _small_spots(ranking: Ranking) -> Iterator[_Region]:
+def _small_spots(ranking: CutRanking) -> Iterator[_Region]:
     for removal in ranking:
         if (region := ranking.loaded.region(removal)) is not None:
             yield _Region(removal.damage, removal.cost, region)
 
 
-def _necks(problem: Problem, run: Run) -> tuple[Terrain, list[_Neck]]:
+def _necks(problem: Problem, run: Run) -> tuple[RegionFinder, list[_Neck]]:
     """Cuts of more than three edges, worst first."""
     graph, run = problem.reduction.graph, run.portion(_SEARCH_SHARE)
-    terrain = Terrain(graph, problem.limit, by_supply=isinstance(problem.network.measure, Supply))
+    finder = RegionFinder(graph, problem.limit, is_signed=problem.measure.is_signed)
     if edges_bought(problem) <= MOST_EDGES:
-        return terrain, []
+        return finder, []
 
     def search(number: int) -> list[_Neck]:
         if run.expired():
             return []
         steps = _LEAST_STEPS + _PASSES * graph.size
-        found = terrain.scatter(number, run.random(number), steps, run.counter())
+        found = finder.scatter(number, run.random(number), steps, run.counter())
         return [
             _Neck(
                 float(found.damage[at]), int(found.cost[at]), frozenset(found.border(at).tolist())
@@ -115,11 +114,16 @@ def _necks(problem: Problem, run: Run) -> tuple[Terrain, list[_Neck]]:
     count = math.ceil(min(_SEARCHES * run.effort, _MOST_SEARCHES))
     found = run.tasks.results([run.tasks.start(partial(search, n)) for n in range(count)])
     necks = {cut.edges: cut for cuts in found for cut in cuts}
-    return terrain, sorted(necks.values(), key=lambda cut: (-cut.damage, cut.cost))
+    return finder, sorted(necks.values(), key=lambda cut: (-cut.damage, cut.cost))
 
 
 def _neck_spots(
-    problem: Problem, terrain: Terrain, necks: Iterable[_Neck], most: int, *, skips_variants: bool
+    problem: Problem,
+    finder: RegionFinder,
+    necks: Iterable[_Neck],
+    most: int,
+    *,
+    skips_variants: bool,
 ) -> Iterator[_Region]:
     tried: list[_Neck] = []
     for neck in necks:
@@ -128,14 +132,14 @@ def _neck_spots(
         if skips_variants and any(neck.is_variant_of(other) for other in tried):
             continue
         tried.append(neck)
-        if spot := _as_spot(problem, terrain, neck):
+        if spot := _as_spot(problem, finder, neck):
             yield spot
 
 
-def _as_spot(problem: Problem, terrain: Terrain, neck: _Neck) -> _Region | None:
-    reduction, measure = problem.reduction, problem.network.measure
-    labels = terrain.parts_without(edges := list(neck.edges))
-    ends = labels[np.r_[terrain.tails[edges], terrain.heads[edges]]]
+def _as_spot(problem: Problem, finder: RegionFinder, neck: _Neck) -> _Region | None:
+    reduction, measure = problem.reduction, problem.measure
+    labels = finder.parts_without(edges := list(neck.edges))
+    ends = labels[np.r_[finder.tails[edges], finder.heads[edges]]]
     pieces, borders = np.unique(ends, return_counts=True)
     loads = sum_by_group(labels, reduction.loads, labels.max() + 1)[pieces]
     chosen = measure.cut_off(loads, np.bincount(labels, reduction.counts)[pieces].tolist())

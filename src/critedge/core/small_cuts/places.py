@@ -7,7 +7,7 @@ from dataclasses import replace
 from critedge.core.flows.regions import Regions
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
-from critedge.core.small_cuts.ranking import LoadedCuts, Ranking
+from critedge.core.small_cuts.ranking import CutRanking, LoadedCuts
 from critedge.core.structures.graph import Graph
 
 #: A budget is small if it buys this many edges of mean weight at most, and regions are sought up to
@@ -30,7 +30,7 @@ def small_cuts(problem: Problem, run: Run) -> Regions:
         problem.limit / (weight_of(FEW_EDGES, problem.reduction.graph) or 1), 1
     )
     for size in range(1, loaded.most_edges + 1):
-        ranking = Ranking(loaded, replace(run, effort=1), spots_only=True, sizes=[size])
+        ranking = CutRanking(loaded, replace(run, effort=1), spots_only=True, sizes=[size])
         for removal in itertools.islice(ranking, math.ceil(bought / size) + 1):
             found.append((removal.cost, removal.damage / unit, loaded.edges(removal)))
             if (region := loaded.region(removal)) is not None:

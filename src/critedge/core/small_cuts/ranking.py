@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 
 from critedge.core.model.exact import total
-from critedge.core.model.measure import Supply
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.small_cuts.boxes import Boxes
@@ -61,7 +60,7 @@ class LoadedCuts:
     """The small cuts of a problem's reduced graph, with their loads."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.measure = problem, problem.network.measure
+        self.problem, self.measure = problem, problem.measure
         reduction = problem.reduction
         self.tails, self.heads, weights = reduction.graph.edges()
         sizes = self.measure.sizes(reduction.loads)
@@ -75,14 +74,14 @@ class LoadedCuts:
         roots = indices_of(forest.parent < 0)
         #: The connectivity before any removal, but for that of the edges that the reduction drops.
         self.intact = self.measure.held_by(self._loads_below(roots))
-        self.by_supply = isinstance(self.measure, Supply)
+        self.is_signed = self.measure.is_signed
         self._round(sizes, root)
 
     def _round(self, sizes: Array, root: int) -> None:
         """Set the whole loads that a walk sees, rounded up."""
         bulk = total(abs(sizes))
         # Pairs need only the loads below the root to add up exactly, however heavy that is.
-        below = bulk if self.by_supply or not bulk else bulk - int(sizes[root])
+        below = bulk if self.is_signed or not bulk else bulk - int(sizes[root])
         scale = 1 << max(below.bit_length() - _LOAD_BITS, bulk.bit_length() - _ROOT_BITS, 0)
         loads = (-(-sizes // scale)).astype(np.float64)
         self.load_before = self._sums_before(loads, root)
@@ -94,7 +93,7 @@ class LoadedCuts:
         self.unit = scale**self.measure.degree
         #: By how much a walk may overstate a load, and understate a damage.
         self.doubt, self.margin = len(sizes) * (scale > 1), 0
-        if not self.by_supply and bulk.bit_length() > _EXACT_PAIRS_BITS:
+        if not self.is_signed and bulk.bit_length() > _EXACT_PAIRS_BITS:
             most = (bulk // scale + len(sizes)) * (below // scale + len(sizes))
             self.margin = int(_PAIRS_ERROR * most) + 1
 
@@ -108,7 +107,7 @@ class LoadedCuts:
     def walk(self, boxes: Boxes, spots_only: bool, sizes: Container[int], *more: Any) -> Walk:
         """A walk over the removals that have one of these numbers of edges."""
         walk = Walk(boxes, *more)
-        for series, cuts in self._families(spots_only and not self.by_supply):
+        for series, cuts in self._families(spots_only and not self.is_signed):
             if len(cuts) <= self.most_edges and len(cuts) in sizes:
                 walk.add(series, cuts)
         return walk
@@ -189,7 +188,7 @@ class LoadedCuts:
         return vertex_of[:-1]
 
 
-class Ranking:
+class CutRanking:
     """Iterates over removals that do damage: the worst first, and of equals the cheapest.
 
     If the steps run out, `is_complete` falls, and what follows is in no sure order.

@@ -187,7 +187,7 @@ class Walk:
     @cython.exceptval(check=False)
     def may_be_region(self, box: cython.pointer[Box], piece: Index) -> cython.bint:
         """For pairs that is the lighter of two pieces, then the smaller, then the lower."""
-        if self.boxes.by_supply or not self.boxes.borders[piece]:
+        if self.boxes.is_signed or not self.boxes.borders[piece]:
             return self.boxes.may_be_short(piece)
         other: Index = self.boxes.above[0] + self.boxes.below[0] - piece
         excess: cython.double = self.boxes.low[piece] - self.boxes.high[other] - self.boxes.doubt

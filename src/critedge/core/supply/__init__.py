@@ -1,4 +1,6 @@
-"""Lost supply. A node's mass is its demand less its supply, and the worst cut is two-sided.
+"""The engine for supply, whatever fails and whatever limits the edges have.
 
-The demand that goes unserved is the largest mass of a set of nodes whose border fits the budget.
+The demand that is lost is the largest *deficit* of any set of nodes: its demand, less its supply,
+less the capacity that survives into it. Flows here run against the real one, from demand towards
+spare supply, so that what cannot be served stays behind as excess.
 """

@@ -1,5 +1,6 @@
 """Polygons of flood or fire, and the links that each touches."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from critedge._api.hosts import host_of
 from critedge._present.attributes import GEOMETRY, id_column, plain_name
 from critedge._present.drawing.geometry import is_geographic, lines_of, transformer
 from critedge._present.drawing.layout import own_coordinates
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError, require, warn
 from critedge.core.model.host import Host
+from critedge.core.model.new_links import read_candidates, with_links
 from critedge.core.structures.arrays import Array, indices_of
 from critedge.io.dataset import blaming
 from critedge.io.document import ReadOptions, find_name
@@ -27,6 +30,47 @@ from critedge.io.text import read_text
 # A straight side is bent in another system, so a polygon's outline gets about this many points.
 _OUTLINE_POINTS = 200
 _AREA_DIMENSIONS = 2
+
+
+def hazard_links(
+    G: Any,
+    path: str | os.PathLike[str],
+    *,
+    event: str | None = None,
+    layer: str | None = None,
+    build: Iterable[Any] | None = None,
+) -> dict[str, list[Any]]:
+    """Return the edges that each polygon of a map touches, for the option ``hazards``.
+
+    Parameters
+    ----------
+    G : networkx or igraph graph
+        Its nodes need coordinates, or its edges a ``geometry``.
+    path : path
+        A layer of polygons, in any coordinate system.
+    event : str, optional
+        An attribute of the polygons. Those that share its value strike together.
+    layer : str, optional
+        The layer, where the file has several.
+    build : iterable, optional
+        The candidates of a plan, so that a hazard strikes those that it touches too. Pass the same
+        list to :func:`critedge.nx.reinforce`.
+
+    Returns
+    -------
+    dict
+        The edges under each hazard's name. A name that repeats gets a number.
+    """
+    host = host_of(G)
+    host = with_links(host, read_candidates(host, build))
+    hazards = read_hazards(host, Path(path), layer, event)
+    counts = Counter(name for name, _ in hazards)
+    return {
+        name if counts[name] == 1 else f"{name} ({number})": list(
+            host.name_edges(np.array(links, np.int32))
+        )
+        for number, (name, links) in enumerate(hazards, 1)
+    }
 
 
 def read_hazards(

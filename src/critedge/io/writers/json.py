@@ -15,6 +15,8 @@ from critedge.io.writers.outcome import Cut, Hazards, Outcome, Plans, Ranks, end
 
 #: It changes if a key changes or goes.
 JSON_VERSION = 1
+# These fields of a cut are about a graph object, and the command has none.
+_FOR_PYTHON = ("original_edges", "_columns")
 
 
 def as_json(host: Host[Any], outcome: Outcome, simulated: Sequence[SimulatedFailure] = ()) -> str:
@@ -53,7 +55,8 @@ class _Writer:
 
     def cut(self, cut: Cut) -> dict[str, Any]:
         limiting = self.links(cut.bottlenecks)
-        return {field.name: getattr(cut, field.name) for field in fields(cut)} | {
+        names = [field.name for field in fields(cut) if field.name not in _FOR_PYTHON]
+        return {name: getattr(cut, name) for name in names} | {
             **self.links(cut.edges),
             "lone_edges": ends_of(self.host, cut.lone_edges),
             "bottlenecks": limiting["edges"],

@@ -32,6 +32,13 @@ class Ranks:
         order = np.argsort(-scores, kind="stable")
         return cls(order.tolist(), scores[order].tolist())
 
+    def by_link(self) -> RealArray:
+        return np.array(self.scores)[np.argsort(self.edges)]
+
+    def in_words(self) -> str:
+        count = sum(score > 0 for score in self.scores)
+        return f"Links that are part of a weak spot: {count:,} of {len(self.edges):,}."
+
 
 Cut = CriticalCut[list[int]]
 

@@ -130,7 +130,7 @@ def _ranks(host: Host[Any], ranks: Ranks) -> list[str]:
     count = sum(score > 0 for score in ranks.scores)
     shown = ranks.edges[: min(count, _MOST_LISTED)]
     rows = list(zip(map(format_share, ranks.scores), map(Names(host).full, shown), strict=False))
-    title = f"Links that are part of a weak spot: {count:,} of {len(ranks.edges):,}."
+    title = ranks.in_words()
     return [title, *_table(("worst loss", "link"), rows), *_more(count)] if rows else [title]
 
 

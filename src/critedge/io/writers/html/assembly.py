@@ -20,7 +20,7 @@ from critedge.core.errors import require
 from critedge.core.model.measure import share_lost
 from critedge.core.structures.arrays import RealArray
 from critedge.io.writers.html.sections import Sections
-from critedge.io.writers.outcome import Plans
+from critedge.io.writers.outcome import Plans, Ranks
 
 Result: TypeAlias = (
     CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | ConnectivityCurve[Any] | SimulatedFailure
@@ -45,7 +45,7 @@ _MARKED = (
 
 def as_html(
     atlas: Atlas,
-    results: Sequence[Result | Plans],
+    results: Sequence[Result | Plans | Ranks],
     title: str,
     notes: Sequence[str],
     simulated: Sequence[SimulatedFailure] = (),
@@ -60,6 +60,8 @@ def as_html(
             sections.add_simulated(result)
         elif isinstance(result, WeakSpots):
             sections.add_spots(result, simulated)
+        elif isinstance(result, Ranks):
+            sections.add_ranks(result)
         elif isinstance(result, Protection):
             sections.add_protection(result)
         elif isinstance(result, Plans) and len(result.plans) == 1:
@@ -131,6 +133,7 @@ def _scene(scene: Scene, caption: str) -> dict[str, Any]:
         "caption": caption,
         "legend": scene.legend,
         "areas": [{"nodes": area.nodes.tolist(), "colour": area.colour} for area in scene.areas],
+        "bands": [vars(band) | {"links": band.links.tolist()} for band in scene.bands],
         **{name: getattr(scene, name).tolist() for name in _MARKED},
     }
 

@@ -4,7 +4,7 @@ const map = document.getElementById("map");
 const choices = [...document.querySelectorAll("[data-scene]")];
 const config = { responsive: true, displaylogo: false, showSendToCloud: false };
 // Thousands of dots would slow the page down. Without them, the lines still show each node.
-const MOST_DOTS = 2000, MOST_NAMES = 60, MOST_NAMED_FAILURES = 12, LEAST_SPAN = 0.04;
+const MOST_DOTS = 2000, MOST_NAMES = 60, MOST_NAMED_FAILURES = 12, LEAST_SPAN = 0.04, BAND_WIDTH = 4;
 const dotSize = Math.max(3, Math.min(9, 90 / Math.sqrt(data.nodes.length)));
 const everyNode = [...data.nodes.keys()], everyLink = [...data.links.keys()];
 // In pixels, for keeping names apart.
@@ -125,6 +125,8 @@ function show(index) {
   scene = data.scenes[index];
   const traces = [
     ...networkTraces(),
+    ...[...scene.bands].reverse().map(({ links, caption, colour, width }, at) =>
+      ({ ...lines(links, { color: colour, width: BAND_WIDTH * width }), name: caption, showlegend: true, legendrank: 100 - at })),
     highlighted(scene.sources.map(nodeAt), "triangle-up", "white", "source"),
     lines(scene.failed, { color: "black", width: 2.5, dash: "dot" }),
     lines(scene.protected, { color: "black", width: 3 }),

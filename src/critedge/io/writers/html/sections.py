@@ -10,6 +10,7 @@ from critedge._present.drawing.scene import (
     cut_scene,
     pieces_scene,
     protection_scene,
+    scores_scene,
     spot_scenes,
 )
 from critedge._present.names import Names
@@ -20,6 +21,7 @@ from critedge._present.wording import (
     damage_in_words,
     failure_in_words,
     format_number,
+    format_share,
     html_cells,
     loss_and_proof,
     model_in_words,
@@ -29,7 +31,7 @@ from critedge._present.wording import (
 )
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import IndexArray
-from critedge.io.writers.outcome import Hazards, Plans, spot_table
+from critedge.io.writers.outcome import Hazards, Plans, Ranks, spot_table
 
 _MOST_ROWS, _MOST_IN_A_CELL = 500, 8
 
@@ -79,6 +81,20 @@ class Sections:
         self.html += [
             f"<h2>{kind}s</h2><p>{title}{' Choose a row to see it.' if spots else ''}</p>",
             _table("spots", list(columns), rows),
+        ]
+
+    def add_ranks(self, ranks: Ranks) -> None:
+        scene, rows = scores_scene(ranks.by_link()), []
+        self.scenes.append((scene, "Each link by the worst loss that it is part of"))
+        button = (
+            f'<button type="button" data-scene="{len(self.scenes) - 1}">Show on the map</button>'
+        )
+        for link, score in zip(ranks.edges[:_MOST_ROWS], ranks.scores, strict=False):
+            if score > 0:
+                rows.append(f"<tr>{html_cells([format_share(score), self._names.full(link)])}</tr>")
+        self.html += [
+            f"<h2>The ranking</h2><p>{ranks.in_words()}</p><p>{button}</p>",
+            _table("", ("worst loss", "link"), rows),
         ]
 
     def add_protection(self, plan: Protection[Any]) -> None:

@@ -1,0 +1,37 @@
+"""The tuned values of the general engine. Its unit of work is one count of the measure."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class GeneralTuning:
+    """More counts prove and improve more answers, and each takes as long as the measure does."""
+
+    #: An effort of 1 buys as many counts as visit this many nodes and edges, where the call itself
+    #: is worth the second number of visits.
+    visits: float = 4e7
+    visits_per_call: float = 2000
+    #: However slow the measure is, it buys two counts for each element, within these limits.
+    least_counts: int = 200
+    most_counts_for_elements: int = 4000
+    #: Every removal is tried if that takes at most this multiple of the counts. A certificate may
+    #: take the second multiple.
+    enumeration_factor: float = 1.5
+    certifying_factor: float = 20
+    #: The exact method is refused beyond this many removals.
+    most_enumerated: int = 2_000_000
+    #: Each guide offers its worst failure and this many weak spots, which may overlap this much.
+    guide_spots: int = 30
+    guide_overlap: float = 0.9
+    #: With a time limit, the guides get this share of it.
+    guide_share: float = 0.2
+    #: A removal is extended in at least this many ways. More find more, and leave a narrower beam.
+    least_extensions: int = 8
+    #: An answer of up to this many failures is rid of those that add nothing, at a count for each.
+    most_trimmed: int = 100
+    #: A weak spot of up to this many failures is compared with every split in two, and a larger one
+    #: only with those that set one failure apart.
+    most_split: int = 6
+
+
+TUNING = GeneralTuning()

@@ -1,0 +1,45 @@
+"""Ordered pairs of connected nodes, each counted as the product of its ends' weights."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from critedge.core.model.exact import total_of_squares
+from critedge.core.model.measure import LoadMeasure, Terms
+from critedge.core.structures.arrays import Array, IndexArray, RealArray
+from critedge.core.structures.graph import pairs_by_part
+
+
+class Pairs(LoadMeasure):
+    name = engine = "pairs"
+    degree, is_signed = 2, False
+    terms = Terms(
+        quantity="connectivity",
+        damage="takes away {share} of the connectivity",
+        left="{left} of {initial} ordered pairs stay connected, in {components}.",
+        model="what is connected, but no capacity or direction",
+    )
+
+    @cached_property
+    def own_squares(self) -> int:
+        """What squaring a component's weight counts beyond its pairs."""
+        return total_of_squares(self.loads)
+
+    def held_by(self, parts: Array) -> int:
+        return total_of_squares(parts) - self.own_squares
+
+    def sizes(self, loads: Array) -> Array:
+        return loads[:, 0]
+
+    def alone(self, loads: Array) -> Array:
+        return 0 * loads[:, 0]
+
+    def merging(self, parts: RealArray, labels: IndexArray) -> RealArray:
+        return pairs_by_part(labels, parts[:, 0].copy())
+
+    def most_parted(self, ones: RealArray, others: RealArray) -> RealArray:
+        return 2 * ones * others
+
+    def cut_off(self, pieces: Array, counts: Sequence[int]) -> int | None:
+        if len(pieces) != 2:
+            return None
+        return int((pieces[1, 0], counts[1]) < (pieces[0, 0], counts[0]))
