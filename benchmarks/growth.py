@@ -29,7 +29,7 @@ def thinned_grid(nodes, seed=0, ratings=(20, 200), supply=np.inf):
     return graph
 
 
-def segments_of(graph, share=0.35):
+def segments_of(graph, share=0.6):
     """A valve stands at this share of the ends of the links."""
     random = np.random.default_rng(1)
     ends = [(link["id"], end) for link in graph.es for end in link.tuple]
@@ -54,7 +54,7 @@ def valves(**kind):
     for name, limits in ("without", {}), ("within", {"capacity": "capacity"}):
         label = f"reinforce with valves, c=2, 1,000 nodes, {name} limits"
         options = {"harden": 1, "groups": segments_of(graph)} | limits
-        timed(label, critedge.igraph.reinforce, graph, 2, 5, **options)
+        timed(label, critedge.igraph.reinforce, graph, 2, 10, **options)
 
 
 def spots(**kind):

@@ -167,6 +167,8 @@ def edge_finder(
             raise
         except (TypeError, ValueError):
             return []
+        if not extra and type(edge) is tuple:
+            return found
         if extra and isinstance(extra[-1], Mapping):  # networkx lists an edge's data last
             extra.pop()
         if isinstance(edge, str) or len(extra) > (keys is not None):

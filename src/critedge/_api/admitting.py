@@ -1,12 +1,13 @@
 """From a host and the options of a question to the network that the question is about."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from critedge._api.identifying import Finder, edges_at
-from critedge._api.options import Options
+from critedge._api.options import Options, open_solver
 from critedge._present.names import Names
 from critedge._present.results import CriticalCut
 from critedge._present.wording import abridged, format_amount, with_unit
@@ -16,6 +17,7 @@ from critedge.core.model.host import Host
 from critedge.core.model.network import Network
 from critedge.core.model.quantities import is_missing
 from critedge.core.planning.outage import after_outage, outage_of
+from critedge.core.planning.solver import Solver
 from critedge.core.structures.arrays import IndexArray
 
 _MOST_NAMED = 6
@@ -51,6 +53,14 @@ def admitted(host: Host[Any], options: Options) -> Network:
         f"{shown} demand is unserved before anything fails, and does not count as damage; {advice}"
     )
     return network
+
+
+@contextmanager
+def posed(host: Host[Any], options: Options) -> Iterator[tuple[Network, Solver]]:
+    """The network that a question is about, and a solver for it."""
+    with open_solver(options) as solver:
+        network = network_left(host, options)
+        yield network, solver.after_setup()
 
 
 def network_left(host: Host[Any], options: Options) -> Network:

@@ -46,6 +46,10 @@ class Describer(Generic[Edges]):
         left = self.network.connectivity(answer.removed)
         return self._cut(answer, budget, left, lambda compute: compute())
 
+    def point(self, answer: Answer, budget: float) -> CriticalCut[Edges]:
+        """One of the many of a curve, which puts off the same as a `spot` does."""
+        return self._cut(answer, budget, self.network.connectivity(answer.removed), Deferred)
+
     def outage(self, outage: IndexArray) -> CriticalCut[Edges]:
         """A failure that was given, which has no budget but its own cost."""
         return replace(self.cut(Answer(outage), self.network.cost(outage)), method="assess")

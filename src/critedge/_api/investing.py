@@ -41,7 +41,7 @@ def best_plan(
                 "build"
             )
         threat = investment.threat(c)
-        found = reinforce(investment.offers, threat, solver, spends_all=spends_all)
+        found = reinforce(investment.offers, threat, solver.after_setup(), spends_all=spends_all)
     before, after = (
         investment.cut(each, threat, solver.method) for each in (found.before, found.after)
     )

@@ -1,7 +1,6 @@
 """The one place where a host's nodes, edges and weights are checked."""
 
 import zlib
-from collections.abc import Mapping
 from dataclasses import replace
 from operator import length_hint
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 
 from critedge.core.errors import InputError, warn
 from critedge.core.measures.choosing import Subject, measure_for
-from critedge.core.model.failures import Segments, canonical_groups, check_failures, members_by_name
+from critedge.core.model.failures import Members, canonical_groups, check_failures
 from critedge.core.model.host import Host
 from critedge.core.model.limits import Limits
 from critedge.core.model.network import Groups, Network, checked_total
@@ -44,7 +43,7 @@ def admit(
     _warn_of_free(breakable & (weights == 0) & (host.tails != host.heads), EDGE_WEIGHT, host)
     low = np.minimum(host.tails, host.heads).astype(np.int32)
     high = np.maximum(host.tails, host.heads).astype(np.int32)
-    members, limits = _group_members(host), _limits(host)
+    members, limits = Members.of(host), _limits(host)
     order = _canonical_order(low, high, weights, breakable, members, limits)
     tails, heads = low[order], high[order]
     limits = limits[order] if limits else None
@@ -58,10 +57,10 @@ def admit(
         origin=order,
         total_weight=checked_total(weights, "edge"),
         precision=precision_of_all(given) if weights.dtype == np.float64 else 0.0,
-        groups=canonical_groups(members, order, count) if members else Groups(),
+        groups=canonical_groups(members, order, count) if members.names else Groups(),
         limits=limits if limits and subject.has_supply and limits.is_limited.any() else None,
     )
-    return _with_nodes(network, host, fail) if members or fail != "edges" else network
+    return _with_nodes(network, host, fail) if members.names or fail != "edges" else network
 
 
 def _with_nodes(network: Network, host: Host[Any], fail: str) -> Network:
@@ -78,22 +77,6 @@ def _with_nodes(network: Network, host: Host[Any], fail: str) -> Network:
         total_weight=network.total_weight + checked_total(costs, "node"),
         precision=max(network.precision, precision),
     ).with_groups_weighed()
-
-
-def _group_members(host: Host[Any]) -> Mapping[Any, Any]:
-    def positions(groups: Any) -> dict[Any, Any]:
-        return {
-            name: host.positions(edges, f"the group {name!r}") for name, edges in groups.items()
-        }
-
-    if isinstance(host.groups, Segments):
-        own = {name: edges for name, edges in host.groups.own.items() if name in host.groups}
-        new, shut = host.groups.new_links, positions(host.groups)
-        shut |= {name: np.r_[shut[name], new[name]] for name in shut.keys() & new.keys()}
-        return Segments(shut, positions(own))
-    if hasattr(host.groups, "items"):
-        return positions(host.groups)
-    return members_by_name(host.groups or ())
 
 
 def _limits(host: Host[Any]) -> Limits | None:
@@ -160,7 +143,7 @@ def _canonical_order(
     high: IndexArray,
     weights: Array,
     breakable: Mask,
-    members: Mapping[Any, Any],
+    members: Members,
     limits: Limits | None,
 ) -> Array:
     ends = pair_keys(low, high)
@@ -168,8 +151,8 @@ def _canonical_order(
     if (np.diff(ends[order]) == 0).any():
         # Parallel edges that are otherwise alike still differ in their groups.
         risks = np.zeros(len(ends), np.uint64)
-        for name, edges in members.items():
-            risks[edges] += np.uint64(zlib.crc32(str(name).encode(errors="replace")))
+        codes = [zlib.crc32(str(name).encode(errors="replace")) for name in members.names]
+        np.add.at(risks, members.edges, np.array(codes, np.uint64)[members.owners])
         carried = (*limits.capacity.T, *limits.is_limited.T) if limits else ()
         order = np.lexsort((risks, *carried, breakable, weights, ends))
     return order[low[order] != high[order]].astype(np.int32)

@@ -56,6 +56,8 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
     )
 
     def find_edge(edge: Any) -> list[int]:
+        if type(edge) is int and 0 <= edge < len(tails):  # by far the most usual, so it is quick
+            return [edge]
         edge = edge.index if isinstance(edge, igraph.Edge) else edge
         if isinstance(edge, numbers.Integral) and not isinstance(edge, bool):
             return [int(edge)] if 0 <= int(edge) < len(tails) else []

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from critedge._api.admitting import admitted, network_left, outage_in
+from critedge._api.admitting import admitted, outage_in, posed
 from critedge._api.describing import Describer, name_edges, name_nodes
 from critedge._api.identifying import Finder
 from critedge._api.options import Options, open_solver
@@ -44,8 +44,7 @@ def critical_edges(host: Host[Edges], c: float | str, *, options: Options) -> Ed
     >>> $api.critical_edges(G, 1)
     $middle
     """
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         answer = solver.uncertified().solve(network, read_budget(c, network))
     return name_edges(host, network, network.lost_edges(answer.removed))
 
@@ -74,8 +73,7 @@ def critical_nodes(host: Host[Edges], c: float | str, *, options: Options) -> li
     >>> $api.critical_nodes(G, 1, sources=[0])
     [0]
     """
-    with open_solver(options) as solver:
-        network = network_left(host, {**options, "fail": "nodes"})
+    with posed(host, {**options, "fail": "nodes"}) as (network, solver):
         answer = solver.uncertified().solve(network, read_budget(c, network))
     return name_nodes(host, network, answer.removed)
 
@@ -100,8 +98,7 @@ def critical_cut(host: Host[Edges], c: float | str, *, options: Options) -> Crit
     >>> $api.critical_cut(G, 2).components
     [{0, 1}, {2, 3}, {4, 5}]
     """
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         budget = read_budget(c, network)
         answer = solver.solve(network, budget)
     return Describer(host, network, solver.method).cut(answer, budget.value)
@@ -148,7 +145,7 @@ def assess(
         if c is None:
             return describer.outage(outage)
         budget = read_budget(c, network)
-        further = worst_after(network, outage, budget, solver)
+        further = worst_after(network, outage, budget, solver.after_setup())
     return describer.sequel(outage, further, budget.value)
 
 

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from critedge._api.admitting import network_left
+from critedge._api.admitting import posed
 from critedge._api.describing import Describer
-from critedge._api.options import Options, open_solver, read_count, read_overlap
+from critedge._api.options import Options, read_count, read_overlap
 from critedge._present.facts import Edges
 from critedge._present.results import ConnectivityCurve, CriticalCut, WeakSpots
 from critedge.core.model.budget import read_budget
@@ -49,12 +49,11 @@ def connectivity_curve(
     >>> $api.connectivity_curve(G, [0, 1, 2]).to_table()["connectivity"]
     [30, 12, 6]
     """
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         checked = read_budgets(budgets, network)
         answers = curve(network, checked, solver)
     describer = Describer(host, network, solver.method)
-    return ConnectivityCurve(map(describer.cut, answers, (budget.value for budget in checked)))
+    return ConnectivityCurve(map(describer.point, answers, (budget.value for budget in checked)))
 
 
 def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> CriticalCut[Edges]:
@@ -84,8 +83,7 @@ def cheapest_cut(host: Host[Edges], loss: float | str, *, options: Options) -> C
     >>> $api.cheapest_cut(G, 0.7).cost
     2
     """
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         answer, is_cheapest = cheapest(network, read_loss(loss), solver)
     if not (is_cheapest or solver.proves):
         answer = replace(answer, lower_bound=None)
@@ -147,8 +145,7 @@ def weak_spots(
     [{1, 2, 3, 4, 5}, {4, 5}, {5}]
     """
     count, overlap = read_count("count", count), read_overlap(overlap)
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         budget = read_budget(c, network)
         spots = find_spots(network, budget, solver.run)
         describer = Describer(host, network, "weak_spots")
@@ -191,8 +188,7 @@ def edge_criticality(host: Host[Edges], c: float | str, *, options: Options) -> 
     >>> float(scores[$middle_key])
     0.6
     """
-    with open_solver(options) as solver:
-        network = network_left(host, options)
+    with posed(host, options) as (network, solver):
         scores = np.zeros(len(host.tails))
         scores[network.origin] = score_edges(network, read_budget(c, network), solver.run)
     return host.name_scores(scores)

@@ -1,19 +1,24 @@
 """What fails: the checks of `fail`, of the nodes' costs and of the groups."""
 
 import copy
+import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from critedge.core.errors import InputError
+from critedge.core.model.host import Host
 from critedge.core.model.network import Groups
 from critedge.core.model.quantities import is_missing
-from critedge.core.structures.arrays import IndexArray
+from critedge.core.structures.arrays import Array, IndexArray, Mask
 
 FAILURES = ("edges", "nodes", "both")
+# A group and an edge make one number, in which the edge is the part below this.
+_ROW_SPAN = 2**32
 
 
 class Segments(dict[Any, list[Any]]):
@@ -62,15 +67,76 @@ def members_by_name(values: Sequence[Any]) -> dict[Any, list[int]]:
     return members
 
 
-def canonical_groups(members: Mapping[Any, Any], origin: IndexArray, count: int) -> Groups:
+@dataclass(frozen=True)
+class Members:
+    """The groups as the host has them: ``edges[i]`` is in the group ``names[owners[i]]``."""
+
+    names: list[Any]
+    owners: Array
+    edges: Array
+    #: Which rows are a segment's own links, and which groups are segments.
+    is_own: Mask
+    is_segment: Mask
+
+    @classmethod
+    def of(cls, host: Host[Any]) -> Self:
+        groups, find = host.groups, host.find_edge
+        if not hasattr(groups, "items"):
+            groups, find = members_by_name(groups or ()), lambda position: [position]
+        names = list(groups.keys())
+        own: Mapping[Any, list[Any]] = {}
+        new: Mapping[Any, list[int]] = {}
+        if isinstance(groups, Segments):
+            own, new = groups.own, groups.new_links
+        parts = [
+            _flattened(host, {name: own.get(name, []) for name in names}, find),
+            _flattened(host, groups, find),
+        ]
+        if new:
+            parts.append(_flattened(host, {n: new.get(n, []) for n in names}, lambda at: [at]))
+        edges = np.array([edge for edges, _ in parts for edge in edges], np.int64)
+        owners = np.concatenate([np.arange(len(names)).repeat(np.array(n, int)) for _, n in parts])
+        is_segment = np.array([name in own for name in names], bool)
+        return cls(names, owners, edges, np.arange(len(edges)) < len(parts[0][0]), is_segment)
+
+
+def canonical_groups(members: Members, origin: IndexArray, count: int) -> Groups:
     """`members` are among `count` edges of the host. No order that they came in matters."""
     position = np.full(count, -1)
     position[origin] = np.arange(len(origin))
-    rows = [(sorted(set(position[edges].tolist()) - {-1}), name) for name, edges in members.items()]
-    rows.sort(key=lambda row: (row[0], str(row[1])))
-    owners = np.repeat(np.arange(len(rows), dtype=np.int32), [len(edges) for edges, _ in rows])
-    edges = np.array([edge for edges, _ in rows for edge in edges], np.int32)
-    names = tuple(name for _, name in rows)
-    own = members.own if isinstance(members, Segments) else {}
-    is_own = np.concatenate([np.isin(row, position[own.get(name, [])]) for row, name in rows])
-    return Groups(names, owners, edges, np.array([name in own for name in names])[owners], is_own)
+    edges = position[members.edges]
+    keys = np.unique(_row_keys(members.owners, edges)[edges >= 0])
+    owners, edges = np.divmod(keys, _ROW_SPAN)
+    # As big-endian bytes, lists of edges compare as lists do, and far more quickly.
+    listed, ends = (
+        edges.astype(">u4").tobytes(),
+        4 * owners.searchsorted(range(len(members.names) + 1)),
+    )
+    spans = zip(ends[:-1].tolist(), ends[1:].tolist(), members.names, strict=True)
+    sort_keys = [(listed[first:last], str(name)) for first, last, name in spans]
+    order = sorted(range(len(sort_keys)), key=sort_keys.__getitem__)
+    ranks = np.argsort(order).astype(np.int32)[owners]
+    rows = np.argsort(ranks, kind="stable")
+    own_keys = _row_keys(members.owners, position[members.edges])[members.is_own]
+    is_own, in_segment = np.isin(keys, own_keys), members.is_segment[owners]
+    names = tuple(members.names[at] for at in order)
+    return Groups(names, ranks[rows], edges[rows].astype(np.int32), in_segment[rows], is_own[rows])
+
+
+def _row_keys(owners: Array, edges: Array) -> Array:
+    return owners.astype(np.int64) * _ROW_SPAN + edges
+
+
+def _flattened(
+    host: Host[Any], groups: Mapping[Any, Any], find: Callable[[Any], Sequence[int]]
+) -> tuple[list[int], list[int]]:
+    """The positions of all the groups' edges, and how many each group has."""
+    edges: list[int] = []
+    counts = []
+    for name, given in groups.items():
+        found = list(map(find, given)) if type(given) is list else [[]]
+        if not all(found):  # this names what is wrong, or copes with any other collection
+            found = [host.positions(given, f"the group {name!r}").tolist()]
+        counts.append(sum(map(len, found)))
+        edges += itertools.chain.from_iterable(found)
+    return edges, counts

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -96,12 +97,11 @@ def _plain_numbers(values: list[Any], kind: Quantity, describe: Callable[[int], 
 
 def _refuse_past_floats(values: list[Any], kind: Quantity, describe: Callable[[int], str]) -> None:
     try:
-        if not np.isinf(np.array(values, np.float64)).any():
-            return
+        suspects = np.flatnonzero(np.isinf(np.array(values, np.float64))).tolist()
     except OverflowError:
-        pass
-    for index, value in enumerate(values):
-        if value == value and np.finfo(float).max.item() < abs(value) < math.inf:
+        suspects = list(range(len(values)))
+    for index in suspects:
+        if (value := values[index]) == value and sys.float_info.max < abs(value) < math.inf:
             raise InputError(f"{describe(index)} has a {kind.name} past the largest float; rescale")
 
 

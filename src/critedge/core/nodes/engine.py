@@ -10,6 +10,7 @@ from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.answers import Failure
 from critedge.core.nodes.as_edges import AsEdges, edges_alone
 from critedge.core.nodes.bound import node_routing_bound
+from critedge.core.nodes.branching import VertexBranching
 from critedge.core.nodes.forest import without_idle
 from critedge.core.nodes.ordering import FailureRanking, choices, elements_bought, steps_for
 from critedge.core.nodes.search import VertexSearch
@@ -44,10 +45,13 @@ class NodeEngine(Engine):
                 cut = self._cut_edges(alone, share)
                 hints += [] if effort else [cut]
                 rivals.append(vertices.flags(cut))
-        search = VertexSearch(replace(problem, hints=hints), run, self._cut_edges)
-        search.improve()
-        found = [search.champion.failed, *rivals]
-        return min(found, key=lambda failed: Failure.of(vertices, failed).rank)
+        if run.deadline < math.inf:
+            rivals.append(_worst_singles(vertices, run))
+        if not run.expired():
+            search = VertexSearch(replace(problem, hints=hints), run, self._cut_edges)
+            search.improve()
+            rivals.insert(0, search.champion.failed)
+        return min(rivals, key=lambda failed: Failure.of(vertices, failed).rank)
 
     def _cut_edges(self, problem: Problem, run: Run) -> IndexArray:
         return self.for_edges.search(problem, run).removed
@@ -79,6 +83,20 @@ class NodeEngine(Engine):
 
     def spots(self, problem: Problem, run: Run) -> NodeSpots:
         return NodeSpots(problem, run, self, self.for_edges)
+
+
+def _worst_singles(vertices: Vertices, run: Run) -> Mask:
+    """Those that do most alone for their cost. It is quick, and goes on past the deadline.
+
+    So a time limit that is too short for one round of the search still gets an answer.
+    """
+    counter = replace(run, deadline=math.inf).counter()
+    branching = VertexBranching(vertices, vertices.counts[:, None], 1.0, 1, counter)
+    damages = branching.damages(1, math.inf)[0]
+    order = np.argsort(-damages / np.maximum(vertices.costs, 1), kind="stable")
+    failed = np.zeros(len(order), bool)
+    failed[order] = vertices.costs[order].cumsum() <= vertices.limit
+    return failed
 
 
 def _branch(

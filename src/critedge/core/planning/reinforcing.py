@@ -10,7 +10,7 @@ import numpy as np
 from critedge.core.errors import TooLarge
 from critedge.core.model.measure import LoadMeasure
 from critedge.core.planning.attacks import Attack, Threat
-from critedge.core.planning.constraints import rows_of
+from critedge.core.planning.constraints import helpful_hardenings, rows_of
 from critedge.core.planning.covering import Covering
 from critedge.core.planning.defence import AttackPool, best_addition
 from critedge.core.planning.offers import Offers, Plan
@@ -40,14 +40,14 @@ def reinforce(
     contest = _Contest(offers if threat.has_hazards else offers.bundled(), threat, rounds)
     contest.record(first)
     contest.play()
-    chosen = contest.best or contest.untried
+    chosen = contest.chosen()
     needed = tuple(indices_of(contest.offers.flags(chosen)).tolist())
     unneeded = _fillers(offers, needed) if spends_all else ()
     plan, after = tuple(sorted(needed + unneeded)), contest.worst.get(chosen)
     if after is None or unneeded or not after.is_proven:
         # If time is nearly up, the attacks on the other plans are the best there is to go by.
-        known = [after] if after else contest.attacks[-1:]
-        after = threat.attacks(offers, plan, solver, [each.bought for each in known])[0]
+        known = after or contest.attacks[-1]
+        after = threat.attacks(offers, plan, solver, [known.bought])[0]
     before = first[0]
     if (again := threat.repeated(offers, (), after)) and again.left < before.left:
         before = replace(again, lower_bound=before.lower_bound)
@@ -79,6 +79,23 @@ class _Contest:
     def best(self) -> Plan:
         most = max(self.left.values())
         return min((plan for plan in self.left if self.left[plan] == most), key=self.offers.price)
+
+    def chosen(self) -> Plan:
+        """The best plan, unless time ran out before one was found that does any good.
+
+        Then a guess is better than nothing, and what is left of the money goes on the known
+        attacks.
+        """
+        plan, offers = list(self.untried), self.offers
+        is_open = self.run.expired() and self.covering.ceiling > self.left[self.best]
+        if self.best or not is_open or not offers.network.measure.is_monotone:
+            return self.best or self.untried
+        for attack in sorted(self.attacks, key=lambda each: each.left):
+            for element in np.setdiff1d(helpful_hardenings(offers, attack), plan).tolist():
+                if not offers.fits([*plan, element]):
+                    break
+                plan.append(element)
+        return tuple(sorted(plan))
 
     def play(self) -> None:
         first = self.worst[()]

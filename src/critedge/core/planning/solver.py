@@ -1,5 +1,6 @@
 """Run a method on a network, and hold its answer to the budget in exact arithmetic."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -14,6 +15,8 @@ from critedge.core.structures.arrays import IndexArray
 
 # With a time limit and a bound to prove, the method gets this share of the time.
 _METHOD_SHARE = 0.3
+# However long it takes to check the graph, this share of a time limit is left afterwards.
+_LEAST_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ class Solver:
         """The solver for one of several solves that share this one's time and progress bar."""
         run = self.run.portion(time_share)
         return replace(self, run=replace(run, effort=effort_share * run.effort, bar=None))
+
+    def after_setup(self) -> Self:
+        """Checking a large graph must not use up a short time limit, or nothing would be found."""
+        run = self.run
+        least = time.monotonic() + _LEAST_SHARE * (run.deadline - run.started)
+        return replace(self, run=replace(run, deadline=max(run.deadline, least)))
 
     def uncertified(self) -> Self:
         return replace(self, certify=False)

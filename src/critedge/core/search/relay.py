@@ -65,6 +65,10 @@ class Relay(Strategy[tuple[Any, int]]):
         self._entries.append(entry)
         self._pass_on(entry)
 
+    @property
+    def has_done_harm(self) -> bool:
+        return self.rank[0] < self.network.initial_connectivity
+
     def is_settled(self) -> bool:
         return self.rank[0] <= self.floor or not self._active()
 

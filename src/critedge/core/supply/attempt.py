@@ -1,6 +1,7 @@
 """The best removal so far and a bound, and the exact methods that bring the two together."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +38,10 @@ class Attempt:
     @property
     def is_proven(self) -> bool:
         return self.bound >= self.left
+
+    @property
+    def has_done_harm(self) -> bool:
+        return self.left < self.network.initial_connectivity
 
     @property
     def is_hopeful(self) -> bool:
@@ -85,7 +90,6 @@ class Attempt:
     def branch(self, run: Run, steps: float) -> None:
         if self.is_proven or not steps or run.expired() or self.targets.most_bought > MOST_FAILURES:
             return
-        self._add_greedily(run)
         if found := self._branched(run, self.problem.limit, self._deficit, steps):
             most = max(self._recount(found, run, with_ties=False), found.unexplored)
             self.raise_bound(min(self.left, self._served(most)))
@@ -149,8 +153,17 @@ class Attempt:
             self.consider(self.targets.removal(chosen))
         return 0
 
-    def _add_greedily(self, run: Run) -> None:
-        """Fail the worst single element again and again, which gives branching a floor."""
+    def add_greedily(self, run: Run) -> None:
+        """Fail the worst single element again and again, which gives branching a floor.
+
+        It takes only a few passes, so if nothing harmful is known yet it goes on past the deadline.
+        """
+        if self.is_proven or self.targets.most_bought > MOST_FAILURES:
+            return
+        if not self.has_done_harm:
+            run = replace(run, deadline=math.inf)
+        elif run.expired():
+            return
         targets, spare, removed = self.targets, self.problem.limit, self.best[:0]
         branching = FlowBranching(targets, targets.settled(targets.capacity, run.counter()), 1)
         deficit, steps = branching.repair.unsent_without(removed), PROOF.trial_steps

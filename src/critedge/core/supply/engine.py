@@ -57,6 +57,7 @@ class SupplyEngine(Engine):
             problem = _contracted(problem, run.portion(PROOF.stage_share))[0]
         attempt = Attempt(problem, reached)
         attempt.relax(run)
+        attempt.add_greedily(run)
         attempt.branch(run, PROOF.certifying_steps * run.effort)
         return min(attempt.bound, reached)
 
@@ -100,12 +101,16 @@ def _search(attempt: Attempt, run: Run) -> None:
             attempt.raise_bound(few.lower_bound or 0 if guide is problem else 0)
     if attempt.is_proven and _is_cut_problem(problem):
         return
+    if run.expired() and attempt.has_done_harm:
+        return
     # The multilevel search is so much quicker than a long proof that it gets no second one.
     has_retrial = not _is_cut_problem(problem) and attempt.is_hopeful
     is_hopeful = has_retrial or problem.most_bought <= PROOF.hopeful_failures
     steps = attempt.first_steps() if is_hopeful else 0
-    attempt.branch(early, steps)
-    if not attempt.is_proven:
+    if is_hopeful:
+        attempt.add_greedily(early)
+        attempt.branch(early, steps)
+    if not (attempt.is_proven or (run.expired() and attempt.has_done_harm)):
         _relay(attempt, run.portion(1 - PROOF.stage_share) if has_retrial else run)
     if has_retrial:
         attempt.branch(run, max(steps, PROOF.retrial_steps) * run.effort)
@@ -125,7 +130,7 @@ def _relay(attempt: Attempt, run: Run) -> None:
             relay.add(multilevel := MultilevelSearch(edges, run), share)
             if _is_cut_problem(problem):
                 relay.floor = max(relay.floor, multilevel.bound)
-        if not guide.network.has_only_edges and not run.expired():
+        if not guide.network.has_only_edges and not (run.expired() and relay.has_done_harm):
             # It ends once its starts agree, and the effort must have no say in when that is.
             relay.add(VertexSearch(guide, replace(run, effort=1), quick_cut), share)
     if not (_is_cut_problem(problem) or relay.rank[0] <= relay.floor or run.expired()):

@@ -52,7 +52,7 @@ class MultilevelSearch(Stage[_Found]):
         largest = min(self.limit, weight_of(MOST_REGION_EDGES, self.graph))
         self.archive = BorderArchive(RegionFinder(self.graph, largest, is_signed=True))
         hints = [Sides.of(self.graph, problem.sides_after(hint)) for hint in problem.hints]
-        self.combine([met, hints, small_cuts(problem, run)], 0)
+        self.combine([met, hints, [] if run.expired() else small_cuts(problem, run)], 0)
 
     @staticmethod
     def can_gain(problem: Problem) -> bool:
