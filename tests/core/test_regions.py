@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import critedge
-from critedge.core.flows.divide import Divide
 from critedge.core.flows.pool import RegionPool
 from critedge.core.flows.regions import RegionFinder, Regions
+from critedge.core.flows.shared_border import SharedBorder
 from critedge.core.runtime.run import Run
 from critedge.core.search.loop import Strategy
 from critedge.core.structures.graph import from_edges
@@ -41,7 +41,7 @@ def test_a_region_costs_its_border_and_does_at_least_its_damage(seed, is_signed)
         data["weight"] = int(random.integers(1, heaviest + 1))
     mass = random.integers(-3 if is_signed else 0, 6, len(graph)).astype(float)
     finder = finder_of(graph, 5 * heaviest, mass, is_signed=is_signed)
-    searches = (finder.scatter(n, random, 20_000, Run().counter(), 0) for n in range(6))
+    searches = (finder.find(n, random, 20_000, Run().counter(), 0) for n in range(6))
     found = Regions.joined(list(searches))
     assert len(found.cost)
     for at in random.permutation(len(found.cost))[:15]:
@@ -58,9 +58,9 @@ def test_a_ragged_border_becomes_straight_and_even(seed):
     finder, random = finder_of(grid(30, 8), 8), np.random.default_rng(seed)
     rows = np.arange(240) // 8
     labels = (rows >= np.tile([11, 14, 11, 14, 11, 14, 11, 14], 30)).astype(np.int32)
-    divide = Divide(finder, labels, finder.edges_between(labels), (0, 1))
-    found = divide.regions(finder.grower(random, Run().counter()), 8, random)
-    divide.move_to(int(found.damage.argmax()))
+    border = SharedBorder(finder, labels, finder.edges_between(labels), (0, 1))
+    found = border.regions(finder.grower(random, Run().counter()), 8, random)
+    border.move_to(int(found.damage.argmax()))
     assert np.array_equal(labels, rows >= 15)
 
 

@@ -15,6 +15,8 @@ from critedge.core.structures.arrays import (
 
 
 class Arcs:
+    """Adjacency arrays with two arcs for each link. `link` names the link of each arc."""
+
     def __init__(self, node_count: int, tails: IndexArray, heads: IndexArray) -> None:
         ends, count = np.r_[tails, heads].astype(np.int32), len(tails)
         self._order = np.argsort(ends, kind="stable")

@@ -19,38 +19,30 @@ import numpy as np
 from critedge.core.flows.routing import Router
 from critedge.core.model.exact import FLOAT_BITS, ROUNDING
 from critedge.core.runtime.run import Run
+from critedge.core.search.chance import draw_seed
 from critedge.core.search.clustering import Clusterer
+from critedge.core.search.shared_tuning import ROUTING
 from critedge.core.structures.arrays import IndexArray, RealArray, WeightArray
 from critedge.core.structures.graph import Graph
 
-# An effort of 1 buys this many steps per node, within the limits that follow.
-_STEPS_PER_NODE, _LEAST_STEPS, _MOST_STEPS = 300_000, 2e6, 2e9
-# The first routing may take this many passes over the graph, and each later one more.
-_FIRST_PASSES, _GROWTH = 8, 2.0
-# Lengths are updated this many times within one routing.
-_BATCHES = 16
+# What an update of the lengths costs, besides a pass over the graph.
 _UPDATE_STEPS = 10_000
-# Lengths react less as the routings add up: by _RATE over their number to the power _DECAY.
-_RATE, _DECAY, _MOST_OVERLOAD = 0.7, 0.5, 4.0
-# No edge gets shorter than this share of the mean, so that it can soon matter again.
-_LEAST_LENGTH = 1e-4
-# Later routings are better, so the average forgets: routing t weighs this much over t.
-_MEMORY = 3.0
 
 
 @dataclass(frozen=True)
-class Risks:
-    """The things that can fail, and how much of the edges' loads each of them breaks."""
+class Elements:
+    """The elements that can fail, and how much of the edges' loads each of them breaks."""
 
     weights: WeightArray
     limit: int
-    #: A row per thing and a column per edge, or None if the things are the edges.
+    #: A row per element and a column per edge, or None if the elements are the edges.
     shares: Any = None
-    #: Routes that end at a thing are missed by half, which comes to this much at most.
+    #: A route that ends at a node uses one of its edges and not two, so `shares` count only half of
+    #: it. For each element, this is the most that they can miss.
     ends: RealArray | None = None
 
     def loads(self, edge_loads: RealArray, part: float = 1.0) -> RealArray:
-        """`part` is the share of all sources that the loads come from."""
+        """The pairs routed through each element, by the share `part` of all sources."""
         if self.ends is None:
             return edge_loads
         through = self.shares @ edge_loads
@@ -60,28 +52,31 @@ class Risks:
         return np.minimum(lengths if self.ends is None else lengths @ self.shares, 1)
 
 
-def routed_bounds(graph: Graph, risks: Risks, run: Run) -> Iterator[float]:
+def routed_bounds(graph: Graph, elements: Elements, run: Run) -> Iterator[float]:
     """After each further routing, how many pairs of different nodes are sure to stay connected."""
-    balancer = _Balancer(graph, risks, run)
-    steps = min(max(_STEPS_PER_NODE * graph.node_count, _LEAST_STEPS), _MOST_STEPS)
+    balancer = _Balancer(graph, elements, run)
+    least, most = ROUTING.step_range
+    steps = min(max(ROUTING.steps_per_node * graph.node_count, least), most)
     allowed = run.effort * steps
     loads, routed = np.zeros(graph.arc_count // 2), 0.0
     for number in itertools.count():
         if balancer.counter.steps >= allowed or run.expired():
             return
-        new_loads, new_routed = balancer.route_all(_RATE / (1 + number) ** _DECAY)
-        share = _MEMORY / (_MEMORY + number)
+        new_loads, new_routed = balancer.route_all(ROUTING.rate / (1 + number) ** ROUTING.decay)
+        share = ROUTING.memory / (ROUTING.memory + number)
         loads += share * (new_loads - loads)
         routed += share * (new_routed - routed)
-        yield routed * (1 - ROUNDING) - _most_broken(risks.loads(loads), risks.weights, risks.limit)
+        yield routed * (1 - ROUNDING) - _most_broken(
+            elements.loads(loads), elements.weights, elements.limit
+        )
         run.report("bound", balancer.counter.steps / allowed)
 
 
 def with_whole_masses(graph: Graph, pairs_left: float) -> tuple[Graph, float]:
-    """Masses that routing can subtract exactly, and what one of their pairs is worth.
+    """A graph with whole masses, which routing can subtract exactly, and what a pair is worth.
 
-    They only ever round down, which keeps a bound true. A node need be no heavier than it takes
-    for any one of its pairs to outweigh `pairs_left`, and more would swamp the others.
+    Masses only ever round down, which keeps a bound true. They are also capped where any one pair
+    of a node would outweigh `pairs_left`, since a heavier node would round the others to nothing.
     """
     masses = np.asarray(graph.mass)
     masses = np.minimum(masses, pairs_left / float(masses[masses > 0].min()))
@@ -97,15 +92,18 @@ def _most_broken(loads: RealArray, weights: WeightArray, limit: int) -> float:
 
 
 class _Balancer:
-    """Makes routings of every node, and lengthens the edges that they overload."""
+    """Routes from every node, and lengthens overloaded edges by multiplicative weights."""
 
-    def __init__(self, graph: Graph, risks: Risks, run: Run) -> None:
-        self.graph, self.risks, self.counter = graph, risks, run.counter()
+    def __init__(self, graph: Graph, elements: Elements, run: Run) -> None:
+        self.graph, self.elements, self.counter = graph, elements, run.counter()
         self.random = run.random(0)
         self.router = Router(graph, self.counter)
-        self.weights, self.limit = risks.weights, risks.limit
+        self.weights, self.limit = elements.weights, elements.limit
         self.lengths = self._within_budget(np.ones(len(self.weights)))
-        self.trees, self.steps = float(_FIRST_PASSES), float(_FIRST_PASSES * graph.size)
+        self.trees, self.steps = (
+            float(ROUTING.first_passes),
+            float(ROUTING.first_passes * graph.size),
+        )
         self.typical = 0.0
 
     def route_all(self, rate: float) -> tuple[RealArray, float]:
@@ -113,25 +111,25 @@ class _Balancer:
         sources, bounds = self._groups()
         loads, routed, before = np.zeros(self.graph.arc_count // 2), 0.0, self.counter.steps
         groups = len(bounds) - 1
-        edges = np.linspace(0, groups, min(_BATCHES, groups) + 1).astype(int)
+        edges = np.linspace(0, groups, min(ROUTING.batches, groups) + 1).astype(int)
         for first, last in itertools.pairwise(edges):
             batch = np.zeros(len(loads))
-            self.router.set_lengths(self.risks.edge_lengths(self.lengths))
+            self.router.set_lengths(self.elements.edge_lengths(self.lengths))
             routed += self.router.route(sources, bounds[first : last + 1], batch)
             loads += batch
             share = (last - first) / groups
-            self._lengthen(self.risks.loads(batch, share), share, rate)
+            self._lengthen(self.elements.loads(batch, share), share, rate)
             if self.counter.spend(_UPDATE_STEPS + self.graph.size):
                 break
-        self.steps *= _GROWTH
+        self.steps *= ROUTING.growth
         self.trees = self.steps * groups / (self.counter.steps - before)
         return loads, routed
 
     def _groups(self) -> tuple[IndexArray, IndexArray]:
         """Sources in groups of near neighbours, few enough for one tree each."""
         graph, group = self.graph, np.arange(self.graph.node_count, dtype=np.int32)
-        clusterer = Clusterer(graph.node_count, int(self.random.integers(2**62)))
-        while graph.arc_count and graph.node_count > max(self.trees, _BATCHES):
+        clusterer = Clusterer(graph.node_count, draw_seed(self.random))
+        while graph.arc_count and graph.node_count > max(self.trees, ROUTING.batches):
             self.counter.spend(graph.size)
             contraction, _ = clusterer.cluster(graph, np.zeros(graph.node_count, np.int32), 0.0)
             graph, group = graph.contract(contraction), np.take(contraction, group)
@@ -145,10 +143,10 @@ class _Balancer:
         carried = float((loads * self.lengths).sum()) / self.limit / share
         self.typical += (carried - self.typical) * (share if self.typical else 1.0)
         if self.typical > 0:
-            overload = np.minimum(loads / self.weights / self.typical, _MOST_OVERLOAD)
+            overload = np.minimum(loads / self.weights / self.typical, ROUTING.most_overload)
             self.lengths = self._within_budget(self.lengths * np.exp(rate * (overload - share)))
 
     def _within_budget(self, lengths: RealArray) -> RealArray:
         """Scale lengths to be a fractional removal that spends the budget."""
-        lengths = np.maximum(lengths, _LEAST_LENGTH * self.limit / self.weights.sum())
+        lengths = np.maximum(lengths, ROUTING.least_length * self.limit / self.weights.sum())
         return np.minimum(lengths * (self.limit / (lengths * self.weights).sum()), 1.0)

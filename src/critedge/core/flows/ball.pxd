@@ -7,9 +7,9 @@ from critedge.core.structures.native cimport Bits, Flags, Index, Indices
 cdef class Ball:
     cdef Indices start, head
     cdef Bits random_state
-    cdef bint is_ragged
+    cdef bint is_random
     cdef Indices nodes, distance
-    cdef Index size, passed
+    cdef Index size, scanned
     cdef Flags is_barred
 
     cdef inline void add(self, Index node, Index distance) noexcept nogil

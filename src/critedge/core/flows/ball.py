@@ -10,16 +10,17 @@ from critedge.core.structures.arrays import IndexArray, Mask
 class Ball:
     """A breadth-first search that goes on when asked. It enters no node that `is_barred`.
 
-    With a `seed` its edge is ragged, so that no two balls around one centre are alike.
+    With a `seed` it takes a random node from the older half of its queue, so that no two balls
+    around one centre are alike. The first `scanned` of its `nodes` have been scanned.
     """
 
     def __init__(
         self, start: IndexArray, head: IndexArray, is_barred: Mask, seed: int | None = None
     ) -> None:
         self.start, self.head, self.is_barred = start, head, is_barred.astype(np.uint8)
-        self.is_ragged, self.random_state = seed is not None, seed or 0
+        self.is_random, self.random_state = seed is not None, seed or 0
         self.nodes, self.distance = np.zeros((2, len(is_barred)), np.int32)
-        self.size = self.passed = 0
+        self.size = self.scanned = 0
 
     def add(self, node: Index, distance: Index) -> cython.void:
         if not self.is_barred[node]:
@@ -28,17 +29,17 @@ class Ball:
             self.size += 1
 
     def advance(self) -> Index:
-        """Pass the next node, whose neighbours join. NONE once all are passed."""
-        if self.passed == self.size:
+        """Scan the next node, whose neighbours join, and return it. NONE if there is no more."""
+        if self.scanned == self.size:
             return NONE
-        slot: Index = self.passed
-        if self.is_ragged:
+        slot: Index = self.scanned
+        if self.is_random:
             slot += random_below(
-                cython.address(self.random_state), (self.size - self.passed + 1) // 2
+                cython.address(self.random_state), (self.size - self.scanned + 1) // 2
             )
         node: Index = self.nodes[slot]
-        self.nodes[slot], self.nodes[self.passed] = self.nodes[self.passed], node
-        self.passed += 1
+        self.nodes[slot], self.nodes[self.scanned] = self.nodes[self.scanned], node
+        self.scanned += 1
         arc: Index
         for arc in range(self.start[node], self.start[node + 1]):
             self.add(self.head[arc], self.distance[node] + 1)
@@ -48,7 +49,7 @@ class Ball:
         index: Index
         for index in range(self.size):
             self.is_barred[self.nodes[index]] = False
-        self.size = self.passed = 0
+        self.size = self.scanned = 0
 
 
 def nearest_first(

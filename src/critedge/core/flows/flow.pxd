@@ -12,8 +12,8 @@ cdef class Flow:
     cdef StepCounter counter
     cdef Weights state  # these three, end to end
     cdef readonly Weights residual, capacity, excess
-    cdef Weights outlet
-    cdef Weight level, thinnest
+    cdef Weights sink_capacity
+    cdef Weight least_deficit, least_residual
 
     cdef unsigned char direction
     cdef Flags side
@@ -21,19 +21,19 @@ cdef class Flow:
     cdef Index tree_size, scanned
     cdef Count steps
 
-    cdef Weights changed, former, era_of
-    cdef Count change_count, era
+    cdef Weights changed, former, epoch_of
+    cdef Count change_count, epoch
 
     cdef inline void begin_tree(self, unsigned char direction) noexcept nogil
-    cdef inline void plant(self, Index node) noexcept nogil
+    cdef inline void add_root(self, Index node) noexcept nogil
     cdef Index grow(self, Index most_nodes) noexcept nogil
-    cdef inline Index branch_out(self, Index node) noexcept nogil
+    cdef inline Index scan(self, Index node) noexcept nogil
     cdef Index search(self, Index start, Index most_nodes) except -2 nogil
     cdef void forget_tree(self) noexcept nogil
     cdef inline Index along(self, Index arc) noexcept nogil
-    cdef inline Weight room(self, Index node) noexcept nogil
+    cdef inline Weight deficit(self, Index node) noexcept nogil
     cdef inline Index parent(self, Index node) noexcept nogil
-    cdef Weight send(self, Index last, Weight most) noexcept nogil
+    cdef Weight augment(self, Index last, Weight most) noexcept nogil
     cdef void push(self, Index arc, Weight amount) noexcept nogil
 
     cdef Weight shut(self, Index arc) noexcept nogil

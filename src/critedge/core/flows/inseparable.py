@@ -14,12 +14,14 @@ from cython.cimports.critedge.core.structures.native import (
     Weight,
 )
 
+from critedge.core.search.shared_tuning import CONTRACTION
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import connect
 
-# A node is tried against this many others, by searches that give up after this many nodes.
-PARTNERS = cython.declare(Index, 3)
-MOST_SEARCHED = cython.declare(Index, 1500)
+PARTNERS = cython.declare(Index, CONTRACTION.partners)
+MOST_SEARCHED = cython.declare(Index, CONTRACTION.most_searched)
+# The search for partners looks at this many times as many nodes after each failure.
+SEARCH_GROWTH = cython.declare(Index, 4)
 
 
 def join_inseparable(graph: Graph, limit: Weight, counter: StepCounter, steps: Count) -> IndexArray:
@@ -48,17 +50,17 @@ def join_inseparable(graph: Graph, limit: Weight, counter: StepCounter, steps: C
 @cython.exceptval(-1)
 def _find_partners(flow: Flow, node: Index, is_heavy: Flags, partners: Indices) -> cython.int:
     """The nearest earlier nodes that, like this one, cannot be cut off on their own."""
-    reach: Index = 4 * PARTNERS
+    most_nodes: Index = SEARCH_GROWTH * PARTNERS
     found: Index = 0
     index: Index
-    while not found and reach < MOST_SEARCHED:
-        flow.search(node, reach)
+    while not found and most_nodes < MOST_SEARCHED:
+        flow.search(node, most_nodes)
         flow.forget_tree()
         for index in range(flow.tree_size):
             if found < PARTNERS and flow.tree[index] < node and is_heavy[flow.tree[index]]:
                 partners[node * PARTNERS + found] = flow.tree[index]
                 found += 1
-        reach *= 4
+        most_nodes *= SEARCH_GROWTH
     return 0
 
 
@@ -66,15 +68,16 @@ def _find_partners(flow: Flow, node: Index, is_heavy: Flags, partners: Indices) 
 @cython.nogil
 @cython.exceptval(-1)
 def _exceeds(flow: Flow, source: Index, sink: Index, limit: Weight) -> cython.int:
+    """Whether local searches find a flow of more than `limit`. The flow is then reset."""
     value: Weight = 0
     empty: Count = flow.checkpoint()
-    flow.outlet[sink] = flow.level
+    flow.sink_capacity[sink] = flow.least_deficit
     while value <= limit and not flow.counter.expired:
         last: Index = flow.search(source, MOST_SEARCHED)
         flow.forget_tree()
         if last == NONE:
             break
-        value += flow.send(last, limit + 1)
-    flow.outlet[sink] = 0
+        value += flow.augment(last, limit + 1)
+    flow.sink_capacity[sink] = 0
     flow.rewind(empty)
     return value > limit

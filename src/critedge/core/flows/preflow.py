@@ -13,10 +13,10 @@ VISIT_STEPS = cython.declare(Count, NODE_STEPS)
 
 
 def settle(flow: Flow) -> IndexArray:
-    """Settle a flow, and flag the nodes that reach none that could take in more.
+    """Make a flow maximal, and flag the nodes from which no residual path leads to a deficit.
 
-    Of the sets with the most excess less the capacity that leaves them, that is the largest. If
-    time runs out, the flow is still a valid one. No checkpoint can take this back.
+    They are the source's side of a minimum cut, and the largest such side. If time runs out, the
+    flow is still a valid one. No checkpoint can take this back.
     """
     preflow: _Preflow = _Preflow(flow)
     size: Count = flow.head.shape[0] + VISIT_STEPS * flow.node_count
@@ -33,12 +33,12 @@ def unsent(flow: Flow) -> int:
 
 
 def reached_by_excess(flow: Flow) -> Mask:
-    """The nodes that a settled flow's excess reaches: the least of the sets that `settle` names."""
+    """The nodes that a settled flow's excess reaches: the smallest source side of a minimum cut."""
     node: Index
     flow.begin_tree(FORWARD)
     for node in range(flow.node_count):
         if flow.excess[node] > 0:
-            flow.plant(node)
+            flow.add_root(node)
     flow.grow(ALL_NODES)
     is_reached = np.asarray(flow.side) == FORWARD
     flow.forget_tree()
@@ -49,7 +49,7 @@ def reached_by_excess(flow: Flow) -> Mask:
 @cython.cclass
 class _Preflow:
     flow: Flow
-    height: Indices  # the node count, for a node that reaches no room
+    height: Indices  # the node count, for a node that reaches no deficit
     order: Indices
     queue: Indices  # circular: the nodes with excess that may still be passed on
     front: Index
@@ -63,6 +63,7 @@ class _Preflow:
     @cython.nogil
     @cython.exceptval(check=False)
     def measure_heights(self) -> cython.void:
+        """Global relabelling: each height becomes the residual distance to a deficit."""
         count: Index = 0
         scanned: Index = 0
         node: Index
@@ -94,7 +95,9 @@ class _Preflow:
     @cython.exceptval(check=False)
     def enqueue(self, node: Index) -> cython.void:
         slot: Index = self.front + self.waiting
-        self.queue[slot - self.flow.node_count * (slot >= self.flow.node_count)] = node
+        if slot >= self.flow.node_count:
+            slot -= self.flow.node_count
+        self.queue[slot] = node
         self.waiting += 1
 
     @cython.cfunc
@@ -119,7 +122,7 @@ class _Preflow:
     @cython.nogil
     @cython.exceptval(check=False)
     def push_from(self, node: Index) -> Index:
-        """Pass excess downhill, and return the least height that could take more."""
+        """Push excess to lower nodes, and return the least height of any other residual head."""
         lowest: Index = self.flow.node_count
         arc: Index
         for arc in range(self.flow.start[node], self.flow.start[node + 1]):

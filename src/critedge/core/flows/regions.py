@@ -15,6 +15,8 @@ from critedge.core.flows.ball import nearest_first
 from critedge.core.flows.flow import Flow
 from critedge.core.flows.growing import Grower, Record
 from critedge.core.runtime.steps import StepCounter
+from critedge.core.search.chance import draw_seed
+from critedge.core.search.shared_tuning import REGIONS
 from critedge.core.structures.arrays import (
     IndexArray,
     Mask,
@@ -25,20 +27,12 @@ from critedge.core.structures.arrays import (
 )
 from critedge.core.structures.graph import Graph, connect
 
-# Far sinks hold a share of the nodes between these.
-_SINK_SHARES = (0.02, 0.4)
-# A ring holds at least this many nodes for each edge bought, and at most this share of the graph.
-_LEAST_REACH, _MOST_REACH = 6, 0.25
-# The multiples of this lie more evenly between whole numbers than any random draws.
+# The multiples of the golden ratio lie more evenly between whole numbers than random draws do.
 _GOLDEN = (5**0.5 - 1) / 2
-# For supply, the far sinks are this often the nodes with the most to spare.
-_SUPPLY_SINK_CHANCE = 0.8
-# Paths are sought along arcs of half the mean weight first, then of a quarter, and so on.
-_HALVINGS = 5
-# In a small world, more than this share of the nodes is at one distance from the rim.
-_WIDEST_LAYER = 1 / 6
 # No search has the steps for more centres than this.
-_MOST_CENTRES, _SETUP_PASSES = 4000, 3
+_MOST_CENTRES = 4000
+# What drawing the centres and the sinks costs.
+_SETUP_PASSES = 3
 
 
 @dataclass(frozen=True)
@@ -76,7 +70,11 @@ class Regions:
 
 
 class RegionFinder:
-    """A graph, and the most that a border may weigh. Threads can search it at the same time."""
+    """A graph, and the most that a border may weigh. Threads can search it at the same time.
+
+    If it `is_signed`, a mass is demand less supply, and a region's damage is the demand that it
+    leaves unserved. Otherwise the damage is the pairs that it parts.
+    """
 
     def __init__(self, graph: Graph, limit: int, *, is_signed: bool) -> None:
         self.graph, self.limit, self.is_signed = graph, limit, is_signed
@@ -98,10 +96,11 @@ class RegionFinder:
         return usual if len(usual) else np.array([max(self.limit, 1)])
 
     @cached_property
-    def _widths(self) -> WeightArray:
+    def _thresholds(self) -> WeightArray:
+        """The thresholds of capacity scaling: wide arcs are filled first, in fewer paths."""
         weights = self._usual_weights
-        widths = int(weights.mean()) >> np.arange(1, _HALVINGS + 1)
-        return np.append(widths[widths > np.gcd.reduce(weights)], 1).astype(np.int64)
+        thresholds = int(weights.mean()) >> np.arange(1, REGIONS.scaling_phases + 1)
+        return np.append(thresholds[thresholds > np.gcd.reduce(weights)], 1).astype(np.int64)
 
     @cached_property
     def _components(self) -> IndexArray:
@@ -113,7 +112,7 @@ class RegionFinder:
         graph, sizes = self.graph, np.bincount(self._components)
         centre = indices_of(self._components == sizes.argmax())[-1:]
         depths = nearest_first(graph.start, graph.head, centre, np.zeros(graph.node_count, bool))[1]
-        return bool(np.bincount(depths).max() > _WIDEST_LAYER * len(depths))
+        return bool(np.bincount(depths).max() > REGIONS.widest_layer * len(depths))
 
     def parts_without(self, edges: IndexArray | list[int]) -> IndexArray:
         kept = np.ones(len(self.tails), bool)
@@ -123,7 +122,7 @@ class RegionFinder:
     def edges_between(self, labels: IndexArray) -> IndexArray:
         return indices_of(labels.take(self.tails) != labels.take(self.heads))
 
-    def scatter(
+    def find(
         self,
         number: int,
         random: np.random.Generator,
@@ -137,18 +136,20 @@ class RegionFinder:
         ones, but for far less. The `number` of a search takes it through both kinds and all sizes
         of ring in turn. A region that does more damage than `promising` is tried again.
         """
-        centres, reach = _drawn(np.maximum(self.mass, 0), random), self._reach(number)
+        centres, ring_size = _drawn(np.maximum(self.mass, 0), random), self._ring_size(number)
         grower, component = self.grower(random, counter), self._components
-        grower.aim(*self._draw_sinks(centres, random, is_ringed=reach > 0))
-        wholes = np.bincount(component, self.mass)[component]
+        grower.set_sinks(*self._draw_sinks(centres, random, is_ringed=ring_size > 0))
+        masses = np.bincount(component, self.mass)[component]
         counter.spend(_SETUP_PASSES * self.graph.size)
-        return self.gather(grower.scatter(centres, wholes, self.limit, reach, promising, steps))
+        return self.gather(
+            grower.around_each(centres, masses, self.limit, ring_size, promising, steps)
+        )
 
     def grower(self, random: np.random.Generator, counter: StepCounter) -> Grower:
         graph = self.graph
         flow = Flow(graph.start, graph.head, self._arcs[0], graph.weight, counter)
         counter.spend(graph.size)
-        return Grower(flow, self.mass, self._widths, self.is_signed, int(random.integers(2**62)))
+        return Grower(flow, self.mass, self._thresholds, self.is_signed, draw_seed(random))
 
     def gather(self, records: list[Record]) -> Regions:
         _, costs, damages, borders = zip(*records, strict=True) if records else [()] * 4
@@ -156,11 +157,11 @@ class RegionFinder:
         start = running_sums(np.fromiter(map(len, borders), np.int64)) // arcs.itemsize
         return Regions(np.array(costs, np.int64), np.array(damages), start, self._arcs[1][arcs])
 
-    def _reach(self, number: int) -> int:
-        """The nodes within a ring, or 0 for far sinks."""
+    def _ring_size(self, number: int) -> int:
+        """How many nodes a search's ring encloses. Every other search gets 0, for far sinks."""
         scale = 2 * ((number + 1) * _GOLDEN % 1)
-        least = _LEAST_REACH * self.limit / self._usual_weights.mean()
-        most = _MOST_REACH * self.graph.node_count
+        least = REGIONS.least_ring_nodes * self.limit / self._usual_weights.mean()
+        most = REGIONS.most_ring_share * self.graph.node_count
         return int(least * (most / least) ** scale) if scale < 1 and least < most else 0
 
     def _draw_sinks(
@@ -169,11 +170,11 @@ class RegionFinder:
         """The nodes to keep to, their distances from the sinks, and which of them are sinks."""
         graph, mass, count = self.graph, self.mass, self.graph.node_count
         share, is_sink = 0.0, np.zeros(count, bool)
-        if mass.min() < 0 and random.random() < _SUPPLY_SINK_CHANCE:
+        if mass.min() < 0 and random.random() < REGIONS.supply_sink_chance:
             is_sink = mass <= random.choice(mass[mass < 0])
         elif not is_ringed:  # around one node of each component
             is_sink[centres[np.unique(self._components[centres], return_index=True)[1]]] = True
-            share = np.exp(random.uniform(*np.log(_SINK_SHARES)))
+            share = np.exp(random.uniform(*np.log(REGIONS.sink_shares)))
         if is_ringed:
             return np.arange(count, dtype=np.int32), np.zeros(count, np.int32), is_sink
         sinks = indices_of(is_sink)

@@ -18,5 +18,5 @@ cdef class Repair:
     cdef void rewind(self, Count checkpoint, Index marked_count) noexcept nogil
     cdef Weight carried(self, Index bundle) noexcept nogil
     cdef Weight shut(self, Index bundle, Weight forcing) except? -1 nogil
-    cdef Weight add_room(self, Index node, Weight amount) except -1 nogil
+    cdef Weight add_deficit(self, Index node, Weight amount) except -1 nogil
     cdef Weight add_excess(self, Index node, Weight amount) except -1 nogil

@@ -51,6 +51,7 @@ class Repair:
             self.may_be_short[self.marked[self.marked_count]] = False
 
     def carried(self, bundle: Index) -> Weight:
+        """The flow on a bundle's arcs, which is the most that shutting it can lose."""
         amount: Weight = 0
         row: Index
         for row in range(self.first[bundle], self.first[bundle + 1]):
@@ -59,10 +60,11 @@ class Repair:
         return amount
 
     def shut(self, bundle: Index, forcing: Weight) -> Weight:
-        """Returns how much more is unsent.
+        """Shut a bundle and repair the flow. Returns how much more excess stays unsent.
 
-        A lone arc gets `forcing` as more excess at its tail and more room at its head, and that is
-        taken off the result. So cuts that it does not cross count for that much less.
+        If the bundle is one arc, `forcing` more units are sent from its tail to its head, and taken
+        off the result. A cut that the arc does not cross then counts for that much less, which
+        steers the minimum cut through the arc.
         """
         first: Index = self.first[bundle]
         last: Index = self.first[bundle + 1]
@@ -73,16 +75,16 @@ class Repair:
         # All are shut before any flow moves, or it would only move onto the next of them.
         for row in range(first, last):
             self.moved[row] = self.flow.shut(self.arcs[row]) + forcing
-        # Room comes first, so that the excess finds the nearest detour.
+        # The deficits come first, so that the excess finds the nearest detour.
         for row in range(first, last):
-            added -= self.add_room(self.flow.head[self.arcs[row]], self.moved[row])
+            added -= self.add_deficit(self.flow.head[self.arcs[row]], self.moved[row])
         for row in range(first, last):
             tail: Index = self.flow.head[self.flow.twin[self.arcs[row]]]
             added += self.add_excess(tail, self.moved[row])
         return added
 
-    def add_room(self, node: Index, amount: Weight) -> Weight:
-        """Returns how much of it the excess fills."""
+    def add_deficit(self, node: Index, amount: Weight) -> Weight:
+        """Give a node a deficit. Returns how much of it the unsent excess fills."""
         filled: Weight = 0
         self.flow.direction = BACKWARD
         while filled < amount and self.may_be_short[node]:
@@ -95,7 +97,7 @@ class Repair:
         return filled
 
     def add_excess(self, node: Index, amount: Weight) -> Weight:
-        """Returns how much of it stays unsent."""
+        """Give a node an excess. Returns how much of it stays unsent."""
         index: Index
         self.flow.direction = FORWARD
         while amount:
@@ -104,10 +106,11 @@ class Repair:
             if last == NONE:
                 break
             amount -= self.flow.absorb(last, amount)
-        for index in range(self.flow.tree_size if amount else 0):
-            if not self.may_be_short[self.flow.tree[index]]:
-                self.may_be_short[self.flow.tree[index]] = True
-                self.marked[self.marked_count] = self.flow.tree[index]
-                self.marked_count += 1
+        if amount:  # the last search failed, so its tree is all that the excess reaches
+            for index in range(self.flow.tree_size):
+                if not self.may_be_short[self.flow.tree[index]]:
+                    self.may_be_short[self.flow.tree[index]] = True
+                    self.marked[self.marked_count] = self.flow.tree[index]
+                    self.marked_count += 1
         self.flow.add_excess(node, amount)
         return amount

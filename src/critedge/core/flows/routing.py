@@ -18,6 +18,7 @@ from critedge.core.structures.arrays import RealArray
 
 # A length of 1, in the whole numbers that the heap orders.
 UNIT = cython.declare(Weight, 1 << 40)
+# What taking a node from the heap costs.
 HEAP_STEPS = cython.declare(Count, 8)
 
 

@@ -7,15 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from critedge.core.mip.highs import Outcome
+from critedge.core.mip.highs import MilpResult
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray, Mask, RealArray, WeightArray
 
-#: In steps of the objective: the most that spending adds, to break ties, and that HiGHS is off by.
+#: Objectives are scaled so that two different values are a step of 1 apart. Spending the whole
+#: budget adds the first of these, so that the cheaper answer wins a tie. HiGHS is off by the second
+#: at most.
 TIE_BREAK, SOLVER_ERROR = 0.5, 0.1
 # Weights round down to this share of the budget, since HiGHS copes badly with a wider range.
 _WEIGHT_GRAIN, _BUDGET_SLACK = 2.0**-26, 1e-9
+# A program is solved again, with its last answer ruled out, up to this many times.
 _MOST_SOLVES = 20
 #: HiGHS works to 1e-6 absolutely, so all the demand together is scaled to this at most.
 MOST_DEMAND = 10**7
@@ -79,7 +82,7 @@ class CutProgram(Program):
         return self.problem.rank(answer)
 
 
-def deficit_bound(outcome: Outcome, step: int) -> int | None:
+def deficit_bound(outcome: MilpResult, step: int) -> int | None:
     """The most that can go unserved, if a program minimised its negative in units of `step`."""
     if outcome.bound == -math.inf:
         return None

@@ -29,6 +29,8 @@ _OPTIONS = {
 }
 _OPTIMAL, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 _POLL_SECONDS = 0.1
+# An error quotes this much from the end of the log.
+_QUOTED_BYTES = 500
 # HiGHS gets less than all of the time, so that it can still report its bound.
 _TIME_SHARE, _START_SECONDS = 0.9, 0.5
 # scipy drops the bound when HiGHS stops with no solution of its own, but the log still has it.
@@ -37,7 +39,7 @@ _INTERPRETER_NAME = re.compile(r"(python|pypy)[\d.]*[dtw]?(\.exe)?", re.IGNORECA
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MilpResult:
     #: The best values found for the variables, if any.
     values: RealArray | None
     #: No solution has a lower objective, to within HiGHS's tolerances.
@@ -45,18 +47,18 @@ class Outcome:
     is_finished: bool
 
 
-def solve_milp(arguments: dict[str, Any], cutoff: float, run: Run) -> Outcome:
+def solve_milp(arguments: dict[str, Any], cutoff: float, run: Run) -> MilpResult:
     """``scipy.optimize.milp``, seeking values up to `cutoff`."""
     result, log = None, b""
     if (seconds := _TIME_SHARE * run.seconds_left() - _START_SECONDS) > 0:
         options = {**_OPTIONS, "objective_bound": cutoff, "time_limit": seconds}
         result, log = _solve_somewhere({**arguments, "options": options}, run)
     if result is None or result["status"] not in (_OPTIMAL, _OUT_OF_TIME, _INFEASIBLE):
-        return Outcome(None, -np.inf, is_finished=False)
+        return MilpResult(None, -np.inf, is_finished=False)
     bound = cutoff if result["status"] == _INFEASIBLE else result.get("mip_dual_bound")
     if bound is None:
         bound = float(logged[1]) if (logged := _LOGGED_BOUND.search(log)) else -np.inf
-    return Outcome(result["x"], min(bound, cutoff), result["status"] != _OUT_OF_TIME)
+    return MilpResult(result["x"], min(bound, cutoff), result["status"] != _OUT_OF_TIME)
 
 
 def _solve_somewhere(arguments: dict[str, Any], run: Run) -> tuple[dict[str, Any] | None, bytes]:
@@ -111,7 +113,7 @@ def _solve_in_child(
     if not mark:
         raise RuntimeError(
             f"HiGHS ended with status {status}; if memory ran out, use certify=True in place of "
-            f"method='exact'. {log[-500:].decode(errors='replace')}"
+            f"method='exact'. {log[-_QUOTED_BYTES:].decode(errors='replace')}"
         )
     return pickle.loads(bytes.fromhex(reply.split()[0].decode())), log
 

@@ -6,6 +6,7 @@ import cython
 import numpy as np
 from cython.cimports.critedge.core.nodes.labelling import Labelling
 from cython.cimports.critedge.core.nodes.moves import Moves
+from cython.cimports.critedge.core.nodes.sentinels import FAILED, NOBODY
 from cython.cimports.critedge.core.runtime.steps import StepCounter
 from cython.cimports.critedge.core.structures.native import (
     Bits,
@@ -19,27 +20,21 @@ from cython.cimports.critedge.core.structures.native import (
 )
 from cython.cimports.libc.math import INFINITY, pow
 
-from critedge.core.nodes.tuning import AnnealSettings
+from critedge.core.nodes.settings import AnnealSettings
+from critedge.core.nodes.tuning import ANNEALING
 
-FAILED = cython.declare(Index, -1)
-NOBODY = cython.declare(Index, -1)
-# Heat falls by a steady factor, and within this last share of the steps to almost nothing.
-QUENCH = cython.declare(cython.double, 0.06)
-# Until then the state is close to its start, which is known already.
-FIRST_RECORDED = cython.declare(cython.double, 0.3)
-# Parts are recounted after this many times the work that it takes.
-REFRESH_INTERVAL = cython.declare(Count, 8)
-# An owner rests one visit for each FROZEN temperatures that its revival would take.
-FROZEN = cython.declare(cython.double, 4.0)
-LONGEST_REST = cython.declare(cython.double, 20.0)
-LEAST_SLOPE = cython.declare(cython.double, 0.1)
-# The multiplier follows the slope: by this share in each sweep, and more if sweeps are few.
-LEAST_GAIN = cython.declare(cython.double, 0.01)
-TOTAL_GAIN = cython.declare(cython.double, 30.0)
-MOST_GAIN = cython.declare(cython.double, 0.4)
-# To end within the budget, it falls by this factor in each of at most so many further sweeps.
-FITTING_FALL = cython.declare(cython.double, 0.93)
-FITTING_SWEEPS = cython.declare(Index, 200)
+QUENCH_SHARE = cython.declare(cython.double, ANNEALING.quench_share)
+QUENCH_FLOOR = cython.declare(cython.double, ANNEALING.quench_floor)
+FIRST_RECORDED = cython.declare(cython.double, ANNEALING.first_recorded)
+REFRESH_INTERVAL = cython.declare(Count, ANNEALING.refresh_interval)
+FROZEN = cython.declare(cython.double, ANNEALING.frozen)
+LONGEST_REST = cython.declare(cython.double, ANNEALING.longest_rest)
+LEAST_SLOPE = cython.declare(cython.double, ANNEALING.least_slope)
+LEAST_GAIN = cython.declare(cython.double, ANNEALING.least_gain)
+TOTAL_GAIN = cython.declare(cython.double, ANNEALING.total_gain)
+MOST_GAIN = cython.declare(cython.double, ANNEALING.most_gain)
+FITTING_FALL = cython.declare(cython.double, ANNEALING.fitting_fall)
+FITTING_SWEEPS = cython.declare(Index, ANNEALING.fitting_sweeps)
 
 
 @cython.final
@@ -54,21 +49,21 @@ class NodeAnnealer:
     state: Labelling
     counter: StepCounter
     random_state: Bits
-    typical: cython.double
+    typical_cost: cython.double
     stiffness: cython.double
     cooling: cython.double
-    reach: Count
+    search_arcs: Count
     failing_share: cython.double
 
     failed: Indices  # all owners, the failed ones first
     failed_count: Index
-    slot: Indices
-    rest: Flags
+    slot: Indices  # each owner's place in `failed`
+    rest: Flags  # how many more visits skip each failed owner
 
     limit: Weight
     best_failed: Flags
     best_cost: Weight
-    best_value: cython.double
+    best_value: cython.double  # minus infinity, which nothing beats, until recording begins
     moved: Indices  # the owners that may differ from the best
     moved_count: Index
     has_moved: Flags
@@ -76,20 +71,17 @@ class NodeAnnealer:
     def __init__(
         self, vertices: Any, failed: Any, settings: AnnealSettings, counter: StepCounter
     ) -> None:
-        self.typical, self.limit = vertices.typical_cost(failed), vertices.limit
-        self.moves = Moves(vertices, failed, self.typical, settings.seed)
+        self.typical_cost, self.limit = vertices.typical_cost(failed), vertices.limit
+        self.moves = Moves(vertices, failed, self.typical_cost, settings.seed)
         self.state, self.counter, self.random_state = self.moves.state, counter, settings.seed + 1
         self.stiffness = settings.stiffness / max(self.limit, 1)
         self.cooling = settings.final_heat / settings.heat
-        self.reach, self.failing_share = settings.reach, settings.failing_share
+        self.search_arcs, self.failing_share = settings.search_arcs, settings.failing_share
         self.failed = np.argsort(~failed, kind="stable").astype(np.int32)
         self.slot, self.failed_count = np.argsort(self.failed).astype(np.int32), failed.sum()
         self.rest, self.best_failed, self.has_moved = np.zeros((3, len(failed)), np.uint8)
-        self.moved, self.moved_count, self.best_value = (
-            np.array(self.failed),
-            len(failed),
-            -INFINITY,
-        )
+        self.moved, self.moved_count = np.array(self.failed), len(failed)
+        self.best_value = -INFINITY
         self.has_moved[:] = True
 
     def anneal(self, settings: AnnealSettings) -> tuple[list[Any], float]:
@@ -101,7 +93,8 @@ class NodeAnnealer:
         with cython.nogil:
             self.cool(heat, steps, span)
             multiplier: cython.double = self.moves.multiplier
-            self.fit()
+            if self.stiffness:
+                self.fit()
         found = [np.less(self.slot, self.failed_count)]
         if abs(self.best_value) < INFINITY:
             found.append(np.array(self.best_failed, bool))
@@ -120,14 +113,14 @@ class NodeAnnealer:
                 self.state.refresh()
                 next_refresh = before + REFRESH_INTERVAL * self.state.graph.size
             self.moves.temperature = heat * pow(self.cooling, progress)
-            self.moves.temperature *= min(1.0, 0.1 + (1 - progress) / QUENCH)
+            self.moves.temperature *= min(1.0, QUENCH_FLOOR + (1 - progress) / QUENCH_SHARE)
             self.sweep()
             self.counter.tick(self.state.steps - before)
             share: cython.double = (self.state.steps - before) / steps
             progress += share
             if progress >= FIRST_RECORDED and self.best_value == -INFINITY:
                 self.best_value = INFINITY
-            self.remember()
+            self.keep_if_best()
             gain: cython.double = min(LEAST_GAIN + TOTAL_GAIN * share, MOST_GAIN)
             self.moves.multiplier /= 1 + gain * min(self.slope(0) - 1, 1.0)
             self.moves.multiplier = min(max(self.moves.multiplier, first / span), first * span)
@@ -137,8 +130,9 @@ class NodeAnnealer:
     @cython.nogil
     @cython.exceptval(-1)
     def fit(self) -> cython.int:
+        """Lower the multiplier until the state is within the budget."""
         _: Index
-        for _ in range(FITTING_SWEEPS * (self.stiffness > 0)):
+        for _ in range(FITTING_SWEEPS):
             if self.state.cost <= self.limit or self.counter.expired:
                 break
             before: Count = self.state.steps
@@ -152,23 +146,23 @@ class NodeAnnealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def sweep(self) -> cython.void:
-        dice: cython.pointer[Bits] = cython.address(self.random_state)
+        random: cython.pointer[Bits] = cython.address(self.random_state)
         _: Index
         for _ in range(self.failed_count + 1):
             self.state.steps += 1
-            is_anywhere: cython.bint = random_share(dice) < self.failing_share
+            is_anywhere: cython.bint = random_share(random) < self.failing_share
             count: Index = self.failed_count
             slot: Index = random_below(
-                dice, self.failed.shape[0] if is_anywhere or not count else count
+                random, self.failed.shape[0] if is_anywhere or not count else count
             )
             owner: Index = self.failed[slot]
             if slot >= count:
                 self.moves.fail_near(owner)
-                self.settle(self.moves.noise())
+                self.accept_or_undo(self.moves.noise())
             elif self.rest[owner]:
                 self.rest[owner] -= 1
             else:
-                self.try_reviving(owner)
+                self.try_restoring(owner)
 
     @cython.cfunc
     @cython.inline
@@ -182,12 +176,12 @@ class NodeAnnealer:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def try_reviving(self, owner: Index) -> cython.void:
-        allowance: cython.double = self.moves.noise()
+    def try_restoring(self, owner: Index) -> cython.void:
+        threshold: cython.double = self.moves.noise()
         self.moves.slope = self.slope(0)
-        energy: cython.double = self.moves.revive(owner, allowance)
-        if energy < allowance:
-            self.settle(allowance)
+        energy: cython.double = self.moves.restore(owner, threshold)
+        if energy < threshold:
+            self.accept_or_undo(threshold)
             return
         rest: cython.double = energy / (FROZEN * self.moves.temperature)
         self.rest[owner] = cython.cast(cython.uchar, min(rest, LONGEST_REST))
@@ -196,40 +190,42 @@ class NodeAnnealer:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def settle(self, allowance: cython.double) -> cython.void:
-        """Split off what the move has cut loose, and then keep the move or undo it."""
+    def accept_or_undo(self, threshold: cython.double) -> cython.void:
+        """Split off what the move has cut off. Keep it if its energy is below `threshold`."""
         index: Index
         vertex: Index
         for index in range(self.state.change_count):
             vertex = self.state.changed[index]
             if self.state.label[vertex] == FAILED:
-                loose: cython.double = self.state.split_around(vertex, self.reach)
-                self.moves.hanging[vertex] = self.state.graph.mass[vertex] + loose
+                cut_off: cython.double = self.state.split_around(vertex, self.search_arcs)
+                self.moves.mass_cut_off[vertex] = self.state.graph.mass[vertex] + cut_off
         spent: cython.double = self.state.cost - self.state.committed_cost
-        energy: cython.double = spent / self.typical * self.slope(spent)
+        energy: cython.double = spent / self.typical_cost * self.slope(spent)
         energy += self.moves.multiplier * (self.state.value - self.state.committed_value)
-        if energy >= allowance and not self.beats_best():
+        if energy >= threshold and not self.beats_best():
             self.state.undo()
             return
         for index in range(self.state.change_count):
             vertex = self.state.changed[index]
             if self.moves.owner[vertex] != NOBODY:
-                self.record(self.moves.owner[vertex], self.state.label[vertex] == FAILED)
+                self.set_failed(self.moves.owner[vertex], self.state.label[vertex] == FAILED)
         self.state.commit()
-        self.remember()
+        self.keep_if_best()
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def record(self, owner: Index, has_failed: cython.bint) -> cython.void:
+    def set_failed(self, owner: Index, has_failed: cython.bint) -> cython.void:
         slot: Index = self.slot[owner]
         if has_failed == (slot < self.failed_count):
             return
-        border: Index = self.failed_count - (not has_failed)
+        # The owner changes places with the one next to the end of the failed ones.
+        border: Index = self.failed_count if has_failed else self.failed_count - 1
         self.failed[slot], self.failed[border] = self.failed[border], owner
         self.slot[self.failed[slot]], self.slot[owner] = slot, border
-        self.failed_count, self.rest[owner] = border + has_failed, 0
+        self.failed_count += 1 if has_failed else -1
+        self.rest[owner] = 0
         if not self.has_moved[owner]:
             self.has_moved[owner], self.moved[self.moved_count] = True, owner
             self.moved_count += 1
@@ -247,7 +243,7 @@ class NodeAnnealer:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def remember(self) -> cython.void:
+    def keep_if_best(self) -> cython.void:
         if not self.beats_best():
             return
         self.best_cost, self.best_value = self.state.cost, self.state.value

@@ -35,7 +35,7 @@ def splice(vertices: Vertices, kept: Failure, other: Failure) -> Failure:
 
     Without what fails in both, the graph falls into regions that can each follow either.
     """
-    parts, (start, members) = vertices.parts(kept.failed & other.failed), vertices.holdings
+    parts, (start, members) = vertices.parts(kept.failed & other.failed), vertices.members_by_owner
     home = parts[members[start[:-1]]]
     # A group ties together all the regions that it lies in.
     differs = kept.failed != other.failed
@@ -55,7 +55,7 @@ def packed(vertices: Vertices, pieces: Iterable[tuple[Mask, float]]) -> Failure:
     """Add each piece in turn that fits, unless the others have done half of its damage already."""
     kept = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
     for failed, damage in pieces:
-        if kept.cost < kept.cost + vertices.costs[failed & ~kept.failed].sum() <= vertices.limit:
+        if 0 < vertices.costs[failed & ~kept.failed].sum() <= vertices.limit - kept.cost:
             more = Failure.of(vertices, kept.failed | failed)
             kept = more if 2 * (kept.value - more.value) >= damage else kept
     return kept

@@ -16,6 +16,8 @@ from critedge.core.structures.arrays import Array, IndexArray, Mask, RealArray
 
 # Weights round down to this many bits, so that what fits still does.
 _WEIGHT_BITS = 40
+# Added to a cost in units, so that free elements can be ranked too.
+_HALF_UNIT = 0.5
 
 
 class AsEdges:
@@ -27,7 +29,7 @@ class AsEdges:
         #: How many edges each element takes.
         self.degrees = np.maximum(np.bincount(self.elements, minlength=len(problem.units)), 1)
 
-    def posed(self, share: float = 1.0, spread: float = 1.0) -> Problem:
+    def edge_problem(self, share: float = 1.0, spread: float = 1.0) -> Problem:
         """The edge problem for a share of the budget. It is a relaxation if both are 1.
 
         With less `spread`, an edge is charged more of the cost, as if few others went with it.
@@ -45,12 +47,12 @@ class AsEdges:
         weights = np.ldexp(shares, _WEIGHT_BITS).astype(np.uint64)
         return _with_only_edges(network, weights, breakable)
 
-    def covering(self, cut: IndexArray) -> IndexArray:
+    def elements_for(self, cut: IndexArray) -> IndexArray:
         """Elements that take these edges: for each, the one that takes most for its cost."""
         is_cut = np.zeros(len(self.problem.network.tails), bool)
         is_cut[cut] = True
         edges, elements = self.edges[is_cut[self.edges]], self.elements[is_cut[self.edges]]
-        worth = np.bincount(elements)[elements] / (self.problem.units[elements] + 0.5)
+        worth = np.bincount(elements)[elements] / (self.problem.units[elements] + _HALF_UNIT)
         order = np.lexsort((-self.degrees[elements], -worth, edges))
         return np.unique(elements[order][np.diff(edges[order], prepend=-1) > 0])
 

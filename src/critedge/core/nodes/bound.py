@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from critedge.core.flows.balancing import Risks, routed_bounds, with_whole_masses
+from critedge.core.flows.balancing import Elements, routed_bounds, with_whole_masses
 from critedge.core.nodes.vertices import NOBODY, Vertices
 from critedge.core.runtime.run import Run
 
@@ -23,12 +23,12 @@ def node_routing_bound(vertices: Vertices, run: Run, least: int, reached: int) -
     owners, edges = vertices.owner[np.r_[tails, heads]], np.tile(np.arange(len(tails)), 2)
     owned, mass = owners != NOBODY, np.asarray(graph.mass)
     # A route through a vertex uses two of its edges, and one that ends there uses one.
-    halves = np.full(owned.sum(), 0.5), (owners[owned], edges[owned])
-    shares = sparse.csr_array(halves, (len(vertices.costs), len(tails)))
+    entries = np.full(owned.sum(), 0.5), (owners[owned], edges[owned])
+    shares = sparse.csr_array(entries, (len(vertices.costs), len(tails)))
     ends = np.bincount(vertices.owner + 1, mass * (mass.sum() - mass))[1:].astype(np.float64)
-    risks = Risks(vertices.costs, vertices.limit, shares, ends)
+    elements = Elements(vertices.costs, vertices.limit, shares, ends)
     bound = least
-    for safe in routed_bounds(graph, risks, run):
+    for safe in routed_bounds(graph, elements, run):
         pairs = Fraction(max(safe, 0.0) * worth) * vertices.scale**2
         if (bound := max(bound, least + 2 * math.ceil(pairs / 2))) >= reached:
             break

@@ -11,16 +11,17 @@ from critedge.core.nodes.answers import Failure
 from critedge.core.nodes.as_edges import AsEdges, edges_alone
 from critedge.core.nodes.bound import node_routing_bound
 from critedge.core.nodes.branching import VertexBranching
-from critedge.core.nodes.forest import without_idle
 from critedge.core.nodes.ordering import FailureRanking, choices, elements_bought, steps_for
 from critedge.core.nodes.search import VertexSearch
 from critedge.core.nodes.spots import NodeSpots
+from critedge.core.nodes.tuning import BRANCHING
+from critedge.core.nodes.union_find import without_redundant
 from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
 from critedge.core.structures.arrays import IndexArray, Mask, indices_of
 
-_BRANCHING_SHARE = 0.5
+# The exact method refuses problems with more failures to choose from than this.
 _MOST_EXACT_CHOICES = 1e15
 
 
@@ -31,26 +32,30 @@ class NodeEngine(Engine):
     def search(self, problem: Problem, run: Run) -> Answer:
         vertices, free = without_free(problem)
         steps = steps_for(vertices, elements_bought(vertices), run.effort)
-        failed, is_proven = _branch(problem, vertices, free, run.portion(_BRANCHING_SHARE), steps)
+        failed, is_proven = _branch(
+            problem, vertices, free, run.portion(BRANCHING.stage_share), steps
+        )
         if not is_proven:
             failed = self._improve(problem, vertices, run, failed)
         return _answer(problem, np.union1d(vertices.removal(failed), free), is_proven)
 
     def _improve(self, problem: Problem, vertices: Vertices, run: Run, branched: Mask) -> Mask:
-        """What depends on the effort must not steer the search, so it competes only at the end."""
+        """The best of the search, of branching and, where edges can fail, of the edge engine.
+
+        What depends on the effort must not steer the search, so it competes only at the end.
+        """
         hints, rivals = list(problem.hints), [branched]
         if (alone := replace(edges_alone(problem), hints=())).removable.any():
-            for effort in 0, run.effort:
-                share = replace(run.portion(_BRANCHING_SHARE), effort=effort)
-                cut = self._cut_edges(alone, share)
-                hints += [] if effort else [cut]
-                rivals.append(vertices.flags(cut))
+            quick = self._cut_edges(alone, replace(run.portion(BRANCHING.stage_share), effort=0))
+            thorough = self._cut_edges(alone, run.portion(BRANCHING.stage_share))
+            hints.append(quick)
+            rivals += vertices.flags(quick), vertices.flags(thorough)
         if run.deadline < math.inf:
             rivals.append(_worst_singles(vertices, run))
         if not run.expired():
             search = VertexSearch(replace(problem, hints=hints), run, self._cut_edges)
             search.improve()
-            rivals.insert(0, search.champion.failed)
+            rivals.insert(0, search.incumbent.failed)
         return min(rivals, key=lambda failed: Failure.of(vertices, failed).rank)
 
     def _cut_edges(self, problem: Problem, run: Run) -> IndexArray:
@@ -63,7 +68,7 @@ class NodeEngine(Engine):
                 "with nodes or groups, method='exact' tries every failure within the budget, and "
                 "there are too many; use 'auto' with certify=True"
             )
-        found = self.search(problem, run.bounded().portion(_BRANCHING_SHARE))
+        found = self.search(problem, run.bounded().portion(BRANCHING.stage_share))
         if (found := problem.proving(found)).is_proven(problem.network):
             return found
         failed, is_proven = _branch(problem, vertices, free, run, math.inf)
@@ -76,9 +81,11 @@ class NodeEngine(Engine):
         bound = problem.network.connectivity(indices_of(problem.removable))
         if bound < reached:
             vertices = without_free(problem)[0]
-            bound = node_routing_bound(vertices, run.portion(_BRANCHING_SHARE), bound, reached)
+            bound = node_routing_bound(vertices, run.portion(BRANCHING.stage_share), bound, reached)
         if bound < reached:
-            bound = max(bound, self.for_edges.bound(AsEdges(problem).posed(), run, reached) or 0)
+            bound = max(
+                bound, self.for_edges.bound(AsEdges(problem).edge_problem(), run, reached) or 0
+            )
         return min(bound, reached)
 
     def spots(self, problem: Problem, run: Run) -> NodeSpots:
@@ -115,8 +122,8 @@ def _answer(problem: Problem, removed: IndexArray, is_proven: bool) -> Answer:
     """Leave out what adds nothing, unless only rounding makes it seem so."""
     is_removed = np.zeros(len(problem.removable), bool)
     is_removed[removed] = True
-    network, among = problem.network, Vertices.of(replace(problem, removable=is_removed))
-    needed = among.removal(without_idle(among, np.ones(len(among.costs), bool)))
+    network, vertices = problem.network, Vertices.of(replace(problem, removable=is_removed))
+    needed = vertices.removal(without_redundant(vertices, np.ones(len(vertices.costs), bool)))
     if len(needed) < len(removed):
         removed = min(needed, removed, key=network.connectivity)
     return Answer(removed, network.connectivity(removed) if is_proven else None)

@@ -1,6 +1,6 @@
-# What both measures come to, in the masses of a graph.
+# The one formula in which pairs and supply differ for the kernels.
 
-cdef inline double joining(double one, double other, bint is_signed) noexcept nogil:
+cdef inline double join_gain(double one, double other, bint is_signed) noexcept nogil:
     # The connectivity gained by joining two parts. For supply, a mass is demand less supply.
     if not is_signed:
         return 2 * one * other

@@ -8,7 +8,7 @@ from critedge.core.structures.native cimport Count, Index, Indices, Reals, Weigh
 cdef class Labelling:
     cdef Graph graph
     cdef bint is_signed
-    cdef Reals own
+    cdef Reals self_served
     cdef Weights charge  # an owner's cost, on the first of its vertices
 
     cdef Indices label
@@ -33,7 +33,7 @@ cdef class Labelling:
     cdef Indices low
     cdef Indices parent
     cdef Reals below  # the mass of each subtree
-    cdef Reals loose  # and of what only its root holds to the rest
+    cdef Reals cut_off  # and of its root, with all that the root's failure cuts off
     cdef Reals gain
 
     cdef void assign(self, Index vertex, Index part) noexcept nogil
@@ -42,8 +42,8 @@ cdef class Labelling:
     cdef void undo(self) noexcept nogil
     cdef Index new_part(self) noexcept nogil
     cdef void absorb(self, Index vertex, Index part) noexcept nogil
-    cdef double split_around(self, Index vertex, Count reach) noexcept nogil
-    cdef Index explore(self, Index root, Count reach, Count first_search) noexcept nogil
-    cdef Index weigh_cuts(self, Index root) noexcept nogil
+    cdef double split_around(self, Index vertex, Count search_arcs) noexcept nogil
+    cdef Index explore(self, Index root, Count search_arcs, Count first_search) noexcept nogil
+    cdef Index rate_cut_vertices(self, Index root) noexcept nogil
     cdef void enter(self, Index vertex, Index number) noexcept nogil
     cdef void refresh(self) noexcept nogil

@@ -4,12 +4,15 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.critedge.core.nodes.joining import joining
+from cython.cimports.critedge.core.nodes.joining import join_gain
+from cython.cimports.critedge.core.nodes.sentinels import FAILED
 from cython.cimports.critedge.core.structures.native import Count, Index
 
-FAILED = cython.declare(Index, -1)
+# As the former part of a vertex that has not changed since the last commit.
 UNTOUCHED = cython.declare(Index, -2)
 UNLIMITED = cython.declare(Count, 1 << 62)
+# What the depth-first search spends on a vertex, besides its arcs.
+VISIT_STEPS = cython.declare(Count, 4)
 
 
 class Labelling:
@@ -20,23 +23,28 @@ class Labelling:
     """
 
     def __init__(self, vertices: Any, failed: Any) -> None:
-        self.graph, self.is_signed, self.own = vertices.graph, vertices.is_signed, vertices.own
-        count, (start, members) = self.graph.node_count, vertices.holdings
+        self.graph, self.is_signed, self.self_served = (
+            vertices.graph,
+            vertices.is_signed,
+            vertices.self_served,
+        )
+        count, (start, members) = self.graph.node_count, vertices.members_by_owner
         charge = np.zeros(count, np.int64)
         charge[members[start[: len(start) - 1]]] = vertices.costs
         self.charge = charge
-        self.label = -vertices.deleted(failed).astype(np.int32)
+        self.label = np.where(vertices.deleted(failed), FAILED, 0).astype(np.int32)
         self.part_mass, self.part_size = np.zeros(2 * count), np.zeros(2 * count, np.int32)
         self.changed, self.queue, self.next_arc, self.order, self.low, self.parent = np.empty(
             (6, count), np.int32
         )
-        self.below, self.loose, self.gain = np.empty((3, count))
+        self.below, self.cut_off, self.gain = np.empty((3, count))
         self.cost, self.value = 0, 0.0
         self.steps = self.change_count = self.search_number = self.next_part = 0
         self.former = np.full(count, UNTOUCHED, np.int32)
         self.seen = np.zeros(count, np.int64)
 
     def assign(self, vertex: Index, part: Index) -> cython.void:
+        """Move a vertex to a part or to FAILED, with its cost, its value and the journal."""
         home: Index = self.label[vertex]
         mass: cython.double = self.graph.mass[vertex]
         if self.former[vertex] == UNTOUCHED:
@@ -45,14 +53,19 @@ class Labelling:
         if part == FAILED:
             self.cost += self.charge[vertex]
         else:
-            self.value += self.own[vertex] + joining(mass, self.part_mass[part], self.is_signed)
+            self.value += self.self_served[vertex] + join_gain(
+                mass, self.part_mass[part], self.is_signed
+            )
         self.put(vertex, part)
         if home == FAILED:
             self.cost -= self.charge[vertex]
         else:
-            self.value -= self.own[vertex] + joining(mass, self.part_mass[home], self.is_signed)
+            self.value -= self.self_served[vertex] + join_gain(
+                mass, self.part_mass[home], self.is_signed
+            )
 
     def put(self, vertex: Index, part: Index) -> cython.void:
+        """Move a vertex, and update only the parts."""
         home: Index = self.label[vertex]
         self.label[vertex] = part
         self.steps += 1
@@ -89,7 +102,7 @@ class Labelling:
         for index in range(self.explore(vertex, UNLIMITED, self.search_number + 1)):
             self.assign(self.queue[index], part)
 
-    def split_around(self, vertex: Index, reach: Count) -> cython.double:
+    def split_around(self, vertex: Index, search_arcs: Count) -> cython.double:
         """Give small pieces beside a failed vertex parts of their own. Returns their mass."""
         first_search: Count = self.search_number + 1
         split: cython.double = 0
@@ -100,7 +113,7 @@ class Labelling:
             self.steps += 1
             if self.label[root] == FAILED or self.seen[root] >= first_search:
                 continue
-            size: Index = self.explore(root, reach, first_search)
+            size: Index = self.explore(root, search_arcs, first_search)
             if 0 < size < self.part_size[self.label[root]]:
                 part: Index = self.new_part()
                 for index in range(size):
@@ -108,10 +121,10 @@ class Labelling:
                 split += self.part_mass[part]
         return split
 
-    def explore(self, root: Index, reach: Count, first_search: Count) -> Index:
-        """Queue the piece of `root`, and return its size. It is 0 past `reach` arcs.
+    def explore(self, root: Index, search_arcs: Count, first_search: Count) -> Index:
+        """Queue the component of `root`, and return its size, or 0 past `search_arcs` arcs.
 
-        A piece that meets a search since `first_search` is one that was given up before.
+        It is 0 too on meeting a search since `first_search`, which has given up on this component.
         """
         self.search_number += 1
         self.queue[0], self.seen[root] = root, self.search_number
@@ -122,8 +135,8 @@ class Labelling:
         while done < size:
             vertex: Index = self.queue[done]
             degree: Index = self.graph.start[vertex + 1] - self.graph.start[vertex]
-            done, reach = done + 1, reach - degree
-            if reach < 0:
+            done, search_arcs = done + 1, search_arcs - degree
+            if search_arcs < 0:
                 return 0
             self.steps += degree + 1
             for arc in range(self.graph.start[vertex], self.graph.start[vertex + 1]):
@@ -136,8 +149,11 @@ class Labelling:
                 size += 1
         return size
 
-    def weigh_cuts(self, root: Index) -> Index:
-        """Queue the piece of `root`, with the `gain` of failing each vertex. Returns its size."""
+    def rate_cut_vertices(self, root: Index) -> Index:
+        """Queue the component of `root`, with the `gain` of failing each vertex. Returns its size.
+
+        This is Hopcroft and Tarjan's depth-first search for cut vertices.
+        """
         self.search_number += 1
         self.enter(root, 0)
         size: Index = 1
@@ -160,23 +176,26 @@ class Labelling:
                 self.below[vertex] += self.below[child]
                 self.low[vertex] = min(self.low[vertex], self.low[child])
                 if self.low[child] >= self.order[vertex]:
-                    self.gain[vertex] += joining(
-                        self.loose[vertex], self.below[child], self.is_signed
+                    self.gain[vertex] += join_gain(
+                        self.cut_off[vertex], self.below[child], self.is_signed
                     )
-                    self.loose[vertex] += self.below[child]
+                    self.cut_off[vertex] += self.below[child]
         index: Index
         for index in range(size):
             vertex = self.queue[index]
-            rest: cython.double = self.below[root] - self.loose[vertex]
-            self.gain[vertex] += joining(self.loose[vertex], rest, self.is_signed)
+            rest: cython.double = self.below[root] - self.cut_off[vertex]
+            self.gain[vertex] += join_gain(self.cut_off[vertex], rest, self.is_signed)
         return size
 
     def enter(self, vertex: Index, number: Index) -> cython.void:
         self.queue[number], self.seen[vertex] = vertex, self.search_number
         self.order[vertex] = self.low[vertex] = number
-        self.below[vertex] = self.loose[vertex] = self.graph.mass[vertex]
-        self.gain[vertex], self.next_arc[vertex] = self.own[vertex], self.graph.start[vertex]
-        self.steps += 4 + self.graph.start[vertex + 1] - self.graph.start[vertex]
+        self.below[vertex] = self.cut_off[vertex] = self.graph.mass[vertex]
+        self.gain[vertex], self.next_arc[vertex] = (
+            self.self_served[vertex],
+            self.graph.start[vertex],
+        )
+        self.steps += VISIT_STEPS + self.graph.start[vertex + 1] - self.graph.start[vertex]
 
     def refresh(self) -> cython.void:
         """Make each part one component, and count afresh what rounding has let drift."""
@@ -196,8 +215,8 @@ class Labelling:
                 for index in range(self.part_size[part]):
                     vertex: Index = self.queue[index]
                     mass: cython.double = self.graph.mass[vertex]
-                    gain: cython.double = joining(mass, self.part_mass[part], self.is_signed)
-                    self.value += self.own[vertex] + gain
+                    gain: cython.double = join_gain(mass, self.part_mass[part], self.is_signed)
+                    self.value += self.self_served[vertex] + gain
                     self.label[vertex] = part
                     self.part_mass[part] += mass
         self.commit()

@@ -4,9 +4,8 @@ Anneals start from a good answer, from a cut of edges, or from the hubs. What th
 and annealed again on the overlay, where only what has failed in some answer can fail.
 """
 
-import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
@@ -16,201 +15,194 @@ from critedge.core.flows.regions import Regions
 from critedge.core.model.problem import Problem
 from critedge.core.nodes.annealing import NodeAnnealer
 from critedge.core.nodes.answers import Failure, splice
-from critedge.core.nodes.as_edges import AsEdges
-from critedge.core.nodes.halves import Halves
-from critedge.core.nodes.ordering import MOST_PROVEN, FailureRanking, elements_bought
-from critedge.core.nodes.region import region_of
-from critedge.core.nodes.tuning import TUNING, AnnealSettings, Regime
+from critedge.core.nodes.ordering import elements_bought
+from critedge.core.nodes.settings import AnnealSettings
+from critedge.core.nodes.splitting import SplitVertices
+from critedge.core.nodes.starts import ColdStarts, EdgeSearch, worst_small_spots
+from critedge.core.nodes.tuning import MULTIPLIER, SEARCH, SMALL_BUDGET, STARTS, AnnealRegime
 from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
-from critedge.core.runtime.tasks import Tasks
 from critedge.core.search.chance import log_uniform
 from critedge.core.search.loop import pass_steps, steps_by_size
 from critedge.core.search.relay import Stage
 from critedge.core.structures.arrays import IndexArray, Mask
 
-# A search of edges at the least effort takes about this many passes over the graph.
-_CUT_PASSES = 150
-# Among hubs a far smaller cut needs nearly as many failures, so too large a cut shrinks quickly.
-_SHRINKING_POWER = 2.5
-# A first multiplier is this share of the failures per unit of connectivity, and may be far off.
-_FIRST_MULTIPLIER, _FIRST_SPAN = 0.15, 8.0
-# Each anneal moves the multiplier this share of the way to where it suggests.
-_LEARNING_RATE = 0.4
-# The multiplier goes about as this power of the cost. It is learnt, since it differs widely.
-_FIRST_POWER, _POWERS = 8.0, (2.0, 30.0)
-_OVERLAY_GROWTH, _MOST_SUSPECTS = 0.01, 400
+# What it costs to count a failure and splice it.
+_COUNTING_PASSES = 4
+# Stands in for a cost of 0 in a ratio.
+_HALF_UNIT = 0.5
 
 
 @dataclass(frozen=True)
 class _Estimates:
     """What the rounds so far suggest. An explorer takes one, and returns its own."""
 
-    pool: tuple[Failure, ...] = ()
+    #: Good answers to start from. An explorer returns the end of its anneal first.
+    elite: tuple[Failure, ...] = ()
     multiplier: float = 0.0
-    cut_share: float = TUNING.first_cut_share
-    #: For an anneal that was not held to the budget, the logarithm of what it should have cost.
+    #: The share of the budget at which a cut of edges takes about the whole budget in owners.
+    cut_share: float = STARTS.first_cut_share
+    #: For an anneal that was not held to the budget: the logarithm of the budget over its cost.
     error: float = 0.0
     #: Whether the anneal owed nothing to the answers so far.
     is_cold: bool = False
 
 
 class VertexSearch(Stage[_Estimates | Regions]):
-    def __init__(
-        self, problem: Problem, run: Run, cut_edges: Callable[[Problem, Run], IndexArray]
-    ) -> None:
-        """`cut_edges` searches a problem in which only edges fail."""
+    def __init__(self, problem: Problem, run: Run, cut_edges: EdgeSearch) -> None:
         vertices, self.free = without_free(problem)
         super().__init__(vertices.graph, run)
-        self.vertices, self.as_edges, self.cut_edges = vertices, AsEdges(problem), cut_edges
-        self.best = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
-        self.intact, self.known, self.power = self.best.value, _Estimates(), _FIRST_POWER
-        self.is_small = elements_bought(vertices) <= TUNING.small_budget
-        self.suspects = np.zeros(len(vertices.costs), bool)
+        self.vertices = vertices
+        self.has_small_budget = elements_bought(vertices) <= SMALL_BUDGET.most_failures
+        self.starts = ColdStarts(
+            problem, vertices, run, cut_edges, has_small_budget=self.has_small_budget
+        )
+        self.known, self.power = _Estimates(), MULTIPLIER.first_power
+        #: With a small budget: the owners that have been part of an answer.
+        self.candidates = np.zeros(len(vertices.costs), bool)
         # A few failures do their worst around one region, which single moves seldom reach.
-        has_regions = self.is_small and self.graph.node_count <= TUNING.most_halved
-        self.halves = Halves(vertices) if has_regions and vertices.limit else None
-        self.confirmations, self.record_at_start = 0, math.inf
-        everything = Failure.of(vertices, ~self.best.failed)
-        self.least = everything.value
-        self.nothing, self.gained_in, self.begun_at = self.best, 0, 0
-        #: The best of all, where `best` is that since the search last started afresh.
-        self.champion = everything if everything.cost <= vertices.limit else self.best
+        has_regions = (
+            self.has_small_budget and self.graph.node_count <= SMALL_BUDGET.most_split_vertices
+        )
+        self.split = SplitVertices(vertices) if has_regions and vertices.limit else None
+        #: How often a cold anneal or a whole restart has reached the incumbent's value.
+        self.confirmations, self.record_at_restart = 0, math.inf
+        #: The round of the last gain, and the step of the last restart.
+        self.gained_in, self.restarted_at = 0, 0
+        self.nothing = Failure.of(vertices, np.zeros(len(vertices.costs), bool))
+        everything = Failure.of(vertices, ~self.nothing.failed)
+        self.intact, self.least = self.nothing.value, everything.value
+        #: The best of all, where `best` is that since the last restart.
+        self.incumbent = everything if everything.cost <= vertices.limit else self.nothing
         hints = list(map(vertices.flags, problem.hints))
-        hints += _worst_pairs(problem, vertices, run) if self.is_small else ()
+        if self.has_small_budget:
+            hints += worst_small_spots(problem, vertices, run)
         self.hints = [Failure.of(vertices, hint) for hint in hints]
-        self.best = self.champion = reduce(partial(splice, vertices), self.hints, self.champion)
-        if self.halves:
-            self.halves.hints = [(each.failed, self.intact - each.value) for each in self.hints]
+        self.best = self.incumbent = reduce(partial(splice, vertices), self.hints, self.incumbent)
+        if self.split:
+            self.split.hints = [(each.failed, self.intact - each.value) for each in self.hints]
 
     def removal(self) -> IndexArray:
-        return np.union1d(self.vertices.removal(self.champion.failed), self.free)
+        return np.union1d(self.vertices.removal(self.incumbent.failed), self.free)
 
     def adopt(self, removed: IndexArray) -> None:
         self.hints.append(Failure.of(self.vertices, self.vertices.flags(removed)))
-        self.champion = splice(self.vertices, self.champion, self.hints[-1])
+        self.incumbent = splice(self.vertices, self.incumbent, self.hints[-1])
 
     def is_settled(self) -> bool:
         """Once nothing could do more, or once fresh starts keep arriving at the best answer."""
-        return self.champion.value <= self.least or self.confirmations >= 2 + self.run.effort
+        is_confirmed = self.confirmations >= SEARCH.confirmations + self.run.effort
+        return is_confirmed or self.incumbent.value <= self.least
 
     def steps_per_effort(self) -> float:
-        share = min(1, (1 + elements_bought(self.vertices)) / TUNING.full_budget) ** 0.7
-        return share * steps_by_size(self.graph.node_count, TUNING.steps)
+        share = min(1, (1 + elements_bought(self.vertices)) / SEARCH.full_budget)
+        return share**SEARCH.budget_exponent * steps_by_size(self.graph.node_count, SEARCH.steps)
 
     def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Estimates | Regions]]:
-        randoms = (self.run.random(round_number, index) for index in range(TUNING.explorers))
-        spent = self.counter.steps - self.begun_at
+        randoms = (self.run.random(round_number, index) for index in range(SEARCH.explorers))
+        spent = self.counter.steps - self.restarted_at
         tasks: list[Callable[[StepCounter], _Estimates | Regions]] = [
             partial(self._explore, self.known, spent, each) for each in randoms
         ]
-        if self.halves:
-            first = TUNING.seekers * (round_number - 1)
-            for number in range(first, first + TUNING.seekers):
-                tasks.append(self.halves.pool.seeker(number, self.run.random(0, 1 + number)))
+        if self.split:
+            first = SMALL_BUDGET.region_searches * (round_number - 1)
+            for number in range(first, first + SMALL_BUDGET.region_searches):
+                tasks.append(self.split.pool.search_task(number, self.run.random(0, 1 + number)))
         return tasks
 
     def _explore(
         self, known: _Estimates, spent: int, random: np.random.Generator, counter: StepCounter
     ) -> _Estimates:
         vertices, draw, share = self.vertices, random.random(), known.cut_share
-        if is_cold := not known.pool or draw < TUNING.cut_chance:
-            start = self._from_edges(share, random, counter)
-            room = vertices.limit / max(start.cost, vertices.limit / 2)
-            share *= min(room, room**_SHRINKING_POWER)
-        elif draw > 1 - TUNING.hub_chance:
-            start = self._from_hubs(random)
-        else:
-            start = known.pool[int(len(known.pool) * random.random() ** 2)]
-        regime = self._regime(known.pool[0] if known.pool else start, random)
-        borders = math.sqrt(10 * (start.failed.sum() + 1) * self.graph.size)
-        steps = TUNING.passes * borders + regime.growth * spent
+        if is_cold := not known.elite or draw < STARTS.cut_chance:
+            start = self.starts.from_edges(share, random, counter)
+            ratio = vertices.limit / max(start.cost, vertices.limit / 2)
+            share *= min(ratio, ratio**STARTS.shrinking_power)
+        elif draw > 1 - STARTS.hub_chance:
+            start = self.starts.from_hubs(random)
+        else:  # the square favours the better ones
+            start = known.elite[int(len(known.elite) * random.random() ** 2)]
+        regime = self._regime(known.elite[0] if known.elite else start, random)
+        borders = math.sqrt(SEARCH.border_steps * (start.failed.sum() + 1) * self.graph.size)
+        steps = SEARCH.passes * borders + regime.growth * spent
         settings = AnnealSettings.draw(random, regime, known.multiplier, steps)
         if not known.multiplier:
             scale = min(abs(start.value), self.intact - start.value) or self.intact - self.least
-            guess = _FIRST_MULTIPLIER * max(start.failed.sum(), 1) / scale
-            settings = replace(settings, multiplier=guess, multiplier_span=_FIRST_SPAN)
+            guess = MULTIPLIER.first_share * max(start.failed.sum(), 1) / scale
+            settings = replace(settings, multiplier=guess, multiplier_span=MULTIPLIER.first_span)
         found, multiplier = _anneal(vertices, start.failed, settings, counter)
-        error = 0.0 if settings.stiffness else math.log(vertices.limit / (found[0].cost or 0.5))
-        return _Estimates((*found, *[start] * self.is_small), multiplier, share, error, is_cold)
+        error = 0.0
+        if not settings.stiffness:
+            error = math.log(vertices.limit / (found[0].cost or _HALF_UNIT))
+        if self.has_small_budget:
+            found.append(start)
+        return _Estimates(tuple(found), multiplier, share, error, is_cold)
 
-    def _regime(self, failure: Failure, random: np.random.Generator) -> Regime:
-        if self.vertices.is_signed:  # it has no count of parts to go by
-            is_many = random.random() < 0.5
+    def _regime(self, failure: Failure, random: np.random.Generator) -> AnnealRegime:
+        if self.vertices.is_signed:
+            is_many = random.random() < SEARCH.supply_many_chance
         else:
-            is_many = self.intact > failure.value * log_uniform(random, *TUNING.part_counts)
-        return TUNING.many_parts if is_many else TUNING.few_parts
-
-    def _from_edges(
-        self, share: float, random: np.random.Generator, counter: StepCounter
-    ) -> Failure:
-        """The edge search works on many levels, and so sees what no single move does."""
-        run = replace(self.run, seed=int(random.integers(2**62)), effort=0, tasks=Tasks(), bar=None)
-        spread, share = 1.0, min(share * log_uniform(random, 0.8, 1.3), 1)
-        if self.is_small:  # so few elements follow no average
-            spread = random.random()
-            share = log_uniform(random, TUNING.first_cut_share, 1) ** spread * random.uniform(
-                1, 1.4
-            )
-        cut = self.cut_edges(self.as_edges.posed(share, spread), run)
-        counter.spend(pass_steps(self.graph, _CUT_PASSES))
-        return Failure.of(self.vertices, self.vertices.flags(self.as_edges.covering(cut)))
-
-    def _from_hubs(self, random: np.random.Generator) -> Failure:
-        costs, degrees = self.vertices.costs, self.as_edges.degrees[self.vertices.elements]
-        order = np.argsort(costs / degrees / random.uniform(1, 2, len(costs)), kind="stable")
-        failed = np.zeros(len(order), bool)
-        failed[order] = np.cumsum(costs[order]) <= self.vertices.limit * log_uniform(random, 1, 3)
-        return Failure.of(self.vertices, failed)
+            is_many = self.intact > failure.value * log_uniform(random, *SEARCH.part_counts)
+        return SEARCH.many_parts if is_many else SEARCH.few_parts
 
     def combine(self, results: Sequence[_Estimates | Regions], round_number: int) -> None:
-        if self.halves:
-            worst = self.halves.pool.add([each for each in results if isinstance(each, Regions)])
-            self.hints += (Failure.of(self.vertices, self.halves.failed(each)) for each in worst)
+        if self.split:
+            worst = self.split.pool.add([each for each in results if isinstance(each, Regions)])
+            self.hints += (Failure.of(self.vertices, self.split.failed(each)) for each in worst)
         found = [each for each in results if isinstance(each, _Estimates)]
         if self.gained_in > round_number:  # this round set out before the fresh start
             return
-        before, record = self.best.value, self.champion.value
+        before, record = self.best.value, self.incumbent.value
         for each in found:
             self._learn(each)
-        met, self.hints = [*(failure for each in found for failure in each.pool), *self.hints], []
+        met, self.hints = [*(failure for each in found for failure in each.elite), *self.hints], []
         self.best = reduce(partial(splice, self.vertices), met, self.best)
-        self.counter.spend(pass_steps(self.graph, 4 * len(met) + 4))
+        self.counter.spend(pass_steps(self.graph, _COUNTING_PASSES * (len(met) + 1)))
         typical = self.vertices.typical_cost(self.best.failed)
-        # It may be over the budget, and yet be the best value for what it spends.
+        # The answer of least energy may be over the budget, and still be the best start.
         promising = min(
             met, key=lambda each: each.cost / typical + self.known.multiplier * each.value
         )
-        self._search_overlay(promising, met, self.run.random(round_number, TUNING.explorers))
-        pool = _diverse([self.best, *self.known.pool, *met], self.vertices.limit)
-        self.known = replace(self.known, pool=(pool[0], promising, *pool[1:]))
-        self.champion = splice(self.vertices, self.champion, self.best)
-        ends = (each.pool[0] for each in found if each.is_cold and not self.is_small)
-        self.confirmations += sum(e.value == record and e.cost <= self.vertices.limit for e in ends)
-        self.confirmations *= self.champion.value == record
+        self._search_overlay(promising, met, self.run.random(round_number, SEARCH.explorers))
+        elite = _diverse([self.best, *self.known.elite, *met], self.vertices.limit)
+        self.known = replace(self.known, elite=(elite[0], promising, *elite[1:]))
+        self.incumbent = splice(self.vertices, self.incumbent, self.best)
+        if self.incumbent.value != record:
+            self.confirmations = 0
+        elif not self.has_small_budget:
+            ends = (each.elite[0] for each in found if each.is_cold)
+            limit = self.vertices.limit
+            self.confirmations += sum(end.value == record and end.cost <= limit for end in ends)
         if self.best.value < before:
             self.gained_in = round_number
-        elif round_number - self.gained_in >= TUNING.patience:
-            self._start_afresh(round_number)
+        elif round_number - self.gained_in >= SEARCH.patience:
+            self._restart(round_number)
 
-    def _start_afresh(self, round_number: int) -> None:
-        self.confirmations += self.best.value == self.record_at_start == self.champion.value
-        random = self.run.random(round_number, TUNING.explorers + 1)
-        self._search_overlay(self.champion, [self.champion], random)
-        self.champion = splice(self.vertices, self.champion, self.best)
-        self.record_at_start = self.champion.value
-        self.best, self.known = self.nothing, replace(self.known, pool=())
-        self.gained_in, self.begun_at = round_number + 2, self.counter.steps
+    def _restart(self, round_number: int) -> None:
+        if self.best.value == self.record_at_restart == self.incumbent.value:
+            self.confirmations += 1
+        random = self.run.random(round_number, SEARCH.explorers + 1)
+        self._search_overlay(self.incumbent, [self.incumbent], random)
+        self.incumbent = splice(self.vertices, self.incumbent, self.best)
+        self.record_at_restart = self.incumbent.value
+        self.best, self.known = self.nothing, replace(self.known, elite=())
+        # The next round is under way already, so the restart begins with the one after it.
+        self.gained_in, self.restarted_at = round_number + 2, self.counter.steps
 
     def _learn(self, new: _Estimates) -> None:
+        """Move the multiplier and the share for cuts towards what one explorer suggests."""
         old, wanted = self.known, new.multiplier
         if new.error:
-            self.power = np.clip(self.power * (1.5 if new.error * old.error > 0 else 0.5), *_POWERS)
-            wanted *= math.exp(np.clip(new.error * self.power, -1.5, 1.5))
+            is_same_side = new.error * old.error > 0
+            self.power *= MULTIPLIER.power_growth if is_same_side else MULTIPLIER.power_decay
+            self.power = np.clip(self.power, *MULTIPLIER.powers)
+            most = MULTIPLIER.most_correction
+            wanted *= math.exp(np.clip(new.error * self.power, -most, most))
         self.known = replace(
             old,
-            multiplier=wanted * ((old.multiplier or wanted) / wanted) ** (1 - _LEARNING_RATE),
+            multiplier=wanted
+            * ((old.multiplier or wanted) / wanted) ** (1 - MULTIPLIER.learning_rate),
             cut_share=math.sqrt(old.cut_share * new.cut_share),
             error=new.error or old.error,
         )
@@ -218,18 +210,20 @@ class VertexSearch(Stage[_Estimates | Regions]):
     def _search_overlay(
         self, promising: Failure, met: Sequence[Failure], random: np.random.Generator
     ) -> None:
-        union = np.any([each.failed for each in (self.best, *met, *self.known.pool)], axis=0)
-        if self.is_small:
-            union = self.suspects = union | self.suspects * (self.suspects.sum() < _MOST_SUSPECTS)
-        if self.halves:
-            union = union | self.halves.suspects()
+        """Anneal the small graph in which only the owners of known answers can fail."""
+        union = np.any([each.failed for each in (self.best, *met, *self.known.elite)], axis=0)
+        if self.has_small_budget:
+            if self.candidates.sum() < SMALL_BUDGET.most_candidates:
+                union |= self.candidates
+            self.candidates = union
+        if self.split:
+            union = union | self.split.candidates()
         if not union.any():
             return
-        overlay, kept = self.vertices.among(union)
-        steps = TUNING.passes * overlay.graph.size + _OVERLAY_GROWTH * (
-            self.counter.steps - self.begun_at
-        )
-        regime = replace(TUNING.many_parts, held_chance=1.0)
+        overlay, kept = self.vertices.restricted_to(union)
+        spent = self.counter.steps - self.restarted_at
+        steps = SEARCH.passes * overlay.graph.size + SEARCH.overlay_growth * spent
+        regime = replace(SEARCH.many_parts, held_chance=1.0)
 
         def consider(flags: Mask) -> None:
             failed = np.zeros(len(union), bool)
@@ -237,9 +231,9 @@ class VertexSearch(Stage[_Estimates | Regions]):
             self.best = splice(self.vertices, self.best, Failure.of(self.vertices, failed))
 
         starts = [promising.failed[kept]]
-        if self.halves and (packings := self.halves.packings(overlay, kept, random, self.counter)):
+        if self.split and (packings := self.split.packings(overlay, kept, random, self.counter)):
             consider(packings[0].failed)
-            starts += (each.failed for each in packings[1 : TUNING.explorers + 1])
+            starts += (each.failed for each in packings[1 : SEARCH.explorers + 1])
         for start in *starts, None:
             settings = AnnealSettings.draw(random, regime, self.known.multiplier, steps)
             begun = self.best.failed[kept] if start is None else start
@@ -247,31 +241,21 @@ class VertexSearch(Stage[_Estimates | Regions]):
                 consider(each.failed)
 
 
-def _worst_pairs(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:
-    """The worst weak spots of one or two elements, each in a different place."""
-    ranking = FailureRanking(
-        problem, vertices, run.portion(0.3), MOST_PROVEN, TUNING.pair_steps, 0.5
-    )
-    for each in itertools.islice(ranking, TUNING.small_budget):
-        yield each.failed
-        if (region := region_of(vertices, each.failed)) is not None:
-            ranking.avoid(region)
-
-
 def _anneal(
     vertices: Vertices, start: Mask, settings: AnnealSettings, counter: StepCounter
 ) -> tuple[list[Failure], float]:
     found, multiplier = NodeAnnealer(vertices, start, settings, counter).anneal(settings)
-    counter.spend(pass_steps(vertices.graph, 4))
+    counter.spend(pass_steps(vertices.graph, _COUNTING_PASSES))
     return [Failure.of(vertices, each) for each in found], multiplier
 
 
 def _diverse(failures: Sequence[Failure], limit: int) -> list[Failure]:
-    pool: list[Failure] = []
+    """The best failures within the limit, each of which differs enough from all better ones."""
+    elite: list[Failure] = []
     for each in sorted(failures, key=lambda failure: failure.rank):
-        least = TUNING.least_difference * each.failed.sum()
+        least = SEARCH.least_difference * each.failed.sum()
         if each.cost <= limit and all(
-            (each.failed & ~other.failed).sum() > least for other in pool
+            (each.failed & ~other.failed).sum() > least for other in elite
         ):
-            pool.append(each)
-    return pool[: TUNING.pool_size]
+            elite.append(each)
+    return elite[: SEARCH.elite_size]

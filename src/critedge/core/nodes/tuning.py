@@ -1,22 +1,22 @@
-"""What can be tuned in the search for nodes, and the settings of one anneal.
+"""The tuned values of the engine for nodes and groups.
 
-Budgets come in two kinds. One leaves a few large parts, and wants long anneals that are held to
-the budget. The other shatters the graph, and wants short free ones whose regions can be spliced.
+A *pass* is as many steps as reading the graph. Kernels read their values once, on import.
 """
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from critedge.core.search.chance import Range, log_uniform
+from critedge.core.search.chance import Range
+from critedge.core.search.shared_tuning import StepTable
 
 
 @dataclass(frozen=True)
-class Regime:
+class AnnealRegime:
+    """How to anneal for one kind of answer."""
+
     #: The chance that an anneal is held to the budget, rather than led by the multiplier.
     held_chance: float
-    #: The arcs that are searched for a piece that a failure has cut loose.
-    reach: Range
+    #: The arcs that are searched for a piece that a failure has cut off.
+    search_arcs: Range
     #: The share of moves that try a new failure anywhere, rather than shift a border.
     failing_share: Range
     #: An anneal takes up to this share of the steps so far, so that a long search has long ones.
@@ -27,9 +27,11 @@ class Regime:
 
 
 @dataclass(frozen=True)
-class NodeTuning:
+class NodeSearchTuning:
+    """Long anneals find better borders, and short ones give more answers to combine."""
+
     #: The steps that an effort of 1 buys, by the number of vertices.
-    steps: tuple[tuple[float, float], ...] = (
+    steps: StepTable = (
         (12, 1e6),
         (100, 6e6),
         (250, 8e7),
@@ -40,72 +42,189 @@ class NodeTuning:
         (100_000, 8e8),
         (1_000_000, 1.5e9),
     )
-    #: A budget of fewer failures than this gets fewer of them.
+    #: A budget of fewer failures than this gets fewer steps, by this power of its share.
     full_budget: int = 100
-    #: A budget of up to this many has few good answers. What has been part of one stays in the
-    #: overlay, and so do the worst pairs, as far as these steps find them.
-    small_budget: int = 20
-    pair_steps: float = 1e8
-    #: Each of its rounds has this many searches for regions, and packs them in this many ways.
-    seekers: int = 4
-    packings: int = 6
-    #: With more vertices than this, one round of those would take more steps than a whole search.
-    most_halved: int = 100_000
+    budget_exponent: float = 0.7
+    #: The anneals on the whole graph in each round.
     explorers: int = 2
-    #: Between these numbers of parts, one regime gives way to the other.
+    #: A few large parts want long anneals that are held to the budget. Many small ones want short
+    #: free anneals, whose regions can be spliced. The one gives way to the other in this range.
     part_counts: Range = (6, 25)
-    few_parts: Regime = Regime(1.0, (6, 50), (0.3, 0.85), 0.8, (0.15, 0.4), 0.08)
-    many_parts: Regime = Regime(0.2, (40, 400), (0.03, 0.3), 0.025, (0.12, 0.4), 0.04)
+    few_parts: AnnealRegime = AnnealRegime(
+        held_chance=1.0,
+        search_arcs=(6, 50),
+        failing_share=(0.3, 0.85),
+        growth=0.8,
+        heat=(0.15, 0.4),
+        final_heat=0.08,
+    )
+    many_parts: AnnealRegime = AnnealRegime(
+        held_chance=0.2,
+        search_arcs=(40, 400),
+        failing_share=(0.03, 0.3),
+        growth=0.025,
+        heat=(0.12, 0.4),
+        final_heat=0.04,
+    )
+    #: Supply has no count of parts to go by, so it takes the second regime with this chance.
+    supply_many_chance: float = 0.5
+    #: How firmly an anneal is held to the budget, if it is.
     stiffness: Range = (4, 30)
-    #: The shortest anneals, in passes over the borders or over an overlay.
+    #: The first anneals take this many passes over an overlay, or over the geometric mean of the
+    #: whole graph and its borders, which take these steps for each failure.
     passes: float = 100
-    #: The chances that an anneal starts from a cut of edges, and from the hubs.
-    cut_chance: float = 0.25
-    hub_chance: float = 0.04
-    #: A node that fails parts about this share of its edges.
-    first_cut_share: float = 0.35
-    #: The answers that are kept, and the share by which each must differ from the better ones.
-    pool_size: int = 8
+    border_steps: int = 10
+    #: An anneal on the overlay also takes this share of the steps so far.
+    overlay_growth: float = 0.01
+    #: Each anneal is then shortened to a share in this range.
+    length_shares: Range = (0.25, 1)
+    #: The answers that are kept to start from, and the share by which each must differ.
+    elite_size: int = 8
     least_difference: float = 0.15
     #: After this many rounds with no gain, the search starts afresh, and keeps its best aside.
     patience: int = 25
-
-
-TUNING = NodeTuning()
+    #: It ends once fresh starts have reached its best answer this often, plus the effort.
+    confirmations: int = 2
 
 
 @dataclass(frozen=True)
-class AnnealSettings:
-    multiplier: float
-    #: The factor by which the multiplier may move.
-    multiplier_span: float
-    steps: float
-    heat: float
-    final_heat: float
-    #: How firmly the cost is held near the budget; 0 leaves it to the multiplier.
-    stiffness: float
-    reach: int
-    failing_share: float
-    seed: int
+class StartTuning:
+    """Cold starts reach answers of another shape, and warm ones improve those that are known."""
 
-    @classmethod
-    def draw(
-        cls,
-        random: np.random.Generator,
-        regime: Regime,
-        multiplier: float,
-        steps: float,
-        span: float = 2.0,
-    ) -> "AnnealSettings":
-        is_held = random.random() < regime.held_chance
-        return cls(
-            multiplier=multiplier * log_uniform(random, 0.87, 1.15),
-            multiplier_span=span,
-            steps=steps * log_uniform(random, 0.25, 1),
-            heat=log_uniform(random, *regime.heat),
-            final_heat=regime.final_heat,
-            stiffness=log_uniform(random, *TUNING.stiffness) if is_held else 0.0,
-            reach=int(log_uniform(random, *regime.reach)),
-            failing_share=log_uniform(random, *regime.failing_share),
-            seed=int(random.integers(2**62)),
-        )
+    #: The chances that an anneal starts from a cut of edges, and from the hubs.
+    cut_chance: float = 0.25
+    hub_chance: float = 0.04
+    #: A node that fails parts about this share of its edges, so the first cut gets that share of
+    #: the budget. Each cut varies by these factors, or for a small budget by the next.
+    first_cut_share: float = 0.35
+    cut_jitter: Range = (0.8, 1.3)
+    small_cut_jitter: Range = (1, 1.4)
+    #: Among hubs a far smaller cut needs nearly as many failures, so a share that proved too large
+    #: shrinks by this power of the overspending.
+    shrinking_power: float = 2.5
+    #: Hubs are ranked by degree times a factor in the first range, and may cost a multiple of the
+    #: budget in the second.
+    hub_jitter: Range = (1, 2)
+    hub_spending: Range = (1, 3)
+
+
+@dataclass(frozen=True)
+class SmallBudgetTuning:
+    """A few failures do their worst around a few regions. Seeking those leaves fewer anneals."""
+
+    #: A budget is small if it buys this many failures at most.
+    most_failures: int = 20
+    #: The worst spots of one or two failures get these steps, and this share of the time.
+    spot_steps: float = 1e8
+    spot_time_share: float = 0.3
+    #: What has been part of any answer stays in the overlay, until that has so many owners.
+    most_candidates: int = 400
+    #: Each round has this many searches for regions, and packs them in this many random orders.
+    region_searches: int = 4
+    packings: int = 6
+    packing_jitter: Range = (1, 1.5)
+    #: With more vertices than this, one round of those would take more steps than a whole search.
+    most_split_vertices: int = 100_000
+
+
+@dataclass(frozen=True)
+class NodeMultiplierTuning:
+    """A multiplier that moves faster meets the budget sooner, and overshoots more."""
+
+    #: The first one is this share of the failures per unit of connectivity.
+    first_share: float = 0.15
+    #: An anneal may move it by this factor, or by the second while it is only that guess.
+    span: float = 2.0
+    first_span: float = 8.0
+    #: Each anneal starts within these factors of it, and then moves it this share of the way.
+    jitter: Range = (0.87, 1.15)
+    learning_rate: float = 0.4
+    #: It goes about as a power of the cost, which differs widely and so is learnt. The power grows
+    #: while anneals miss the budget on the same side, and else shrinks.
+    first_power: float = 8.0
+    powers: Range = (2.0, 30.0)
+    power_growth: float = 1.5
+    power_decay: float = 0.5
+    #: One anneal's miss corrects its logarithm by this much at most.
+    most_correction: float = 1.5
+
+
+@dataclass(frozen=True)
+class NodeAnnealingTuning:
+    """More freedom escapes more local optima, and takes longer to settle."""
+
+    #: Within this last share of the steps, the temperature falls to this share of its schedule.
+    quench_share: float = 0.06
+    quench_floor: float = 0.1
+    #: Until this share of the steps the state is close to its start, so no best is recorded.
+    first_recorded: float = 0.3
+    #: Parts are recounted after this many times the work that it takes.
+    refresh_interval: int = 8
+    #: An owner is skipped once for each so many temperatures that restoring it would take, up to
+    #: this many times.
+    frozen: float = 4.0
+    longest_rest: float = 20.0
+    #: Far below the budget, a unit of cost still counts for this much.
+    least_slope: float = 0.1
+    #: Each sweep moves the multiplier towards the budget by a gain: the least, plus the sweep's
+    #: share of the total, up to the most.
+    least_gain: float = 0.01
+    total_gain: float = 30.0
+    most_gain: float = 0.4
+    #: To end within the budget, it falls by this factor in each of at most so many further sweeps.
+    fitting_fall: float = 0.93
+    fitting_sweeps: int = 200
+    #: In a part of up to this many vertices, a move searches for the best one to fail.
+    small_part: int = 50
+    #: However much a failure is expected to gain, it counts for this share of its cost.
+    least_cost_share: float = 0.1
+
+
+@dataclass(frozen=True)
+class VertexBranchingTuning:
+    """More steps prove more answers, and delay those that are not proven after all."""
+
+    #: Up to this many failures get these steps, enough for a proof at 5,000 nodes.
+    most_proven: int = 2
+    proving_steps: float = 1e10
+    #: A network of more nodes gets fewer, which are enough unless its weak spots are all tiny.
+    most_proven_nodes: int = 6000
+    large_proving_steps: float = 1e9
+    #: More failures get these steps, if there are at most so many ways to choose them.
+    trial_steps: float = 4e7
+    hopeful_choices: float = 4e10 / 30
+    #: All of these steps grow with the effort up to this.
+    most_effort: float = 5
+    #: Each stage but the last may use this share of the time that is left.
+    stage_share: float = 0.5
+    #: The closer bound takes a pass over the ranges, so it is used while they are this long.
+    long_range: int = 6
+    #: One branching keeps this many failures. If more are wanted, the next keeps this many times
+    #: as many, up to a limit.
+    first_kept: int = 128
+    kept_growth: int = 4
+    most_kept: int = 8192
+    #: After this many failures in a row that an earlier region hides, it is quicker to branch anew.
+    patience: int = 30
+
+
+@dataclass(frozen=True)
+class NodeSpotTuning:
+    """More sources of weak spots make a list more complete, and slower."""
+
+    #: Failures of any size are all considered if there are about this many at most.
+    most_choices: float = 3e6
+    #: Otherwise larger spots come from the spots among edges, at these shares of the budget.
+    budget_shares: tuple[float, ...] = (0.25, 0.4, 0.6, 1.0)
+    #: Each of those lists gets this share of the time, and has this many places for the scores.
+    time_share: float = 0.15
+    scored_spots: int = 50
+
+
+SEARCH = NodeSearchTuning()
+STARTS = StartTuning()
+SMALL_BUDGET = SmallBudgetTuning()
+MULTIPLIER = NodeMultiplierTuning()
+ANNEALING = NodeAnnealingTuning()
+BRANCHING = VertexBranchingTuning()
+SPOTS = NodeSpotTuning()

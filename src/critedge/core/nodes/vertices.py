@@ -1,7 +1,8 @@
 """One graph in which every kind of failure deletes vertices.
 
-A node is a vertex. An edge gets a massless vertex in its middle for itself, if it can fail alone,
-and one for each of its groups. So every element *owns* some vertices, and nothing else differs.
+A node is a vertex. An edge is subdivided by a massless vertex if it can fail alone, and by one more
+for each group that it is in. Each element that can fail is the *owner* of some vertices, and its
+failure deletes them. Whatever cannot fail is contracted.
 """
 
 from dataclasses import dataclass, replace
@@ -26,6 +27,8 @@ from critedge.core.structures.graph import Graph, connect, from_edges, pairs_by_
 
 NOBODY = -1
 EDGE, NODE, GROUP = range(3)
+# A generous count, for the bound on the error of a sum of products.
+_ROUNDINGS_PER_VERTEX = 16
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,8 @@ class Vertices:
     costs: WeightArray
     limit: int
     is_signed: bool
-    #: What each vertex serves by itself, and loses only by failing.
-    own: RealArray
+    #: The demand that each vertex serves from its own supply, and loses only by failing.
+    self_served: RealArray
     #: The vertex that holds each node of the network.
     contraction: IndexArray
     #: The exact size of each vertex, and the power of two by which its mass falls short of that.
@@ -50,7 +53,7 @@ class Vertices:
     #: The share by which a sum of masses, or of their products, may be off.
     error_share: float
     #: False if some loads are too small beside the others to be seen at all.
-    is_faithful: bool
+    has_all_loads: bool
 
     @classmethod
     def of(cls, problem: Problem, gone: Mask | None = None) -> Self:
@@ -61,7 +64,7 @@ class Vertices:
         chosen = indices_of(problem.removable[elements] & ~is_node)
         chosen = chosen[np.argsort(edges[chosen], kind="stable")]
         edges, middles = edges[chosen], network.node_count + np.arange(len(chosen), dtype=np.int32)
-        # Each middle hangs on the one before it, and the edge goes on from its last.
+        # An edge becomes a path from its tail through its middle vertices to its head.
         is_first = np.diff(edges, prepend=-1) > 0
         before, last = np.where(is_first, network.tails[edges], middles - 1), network.tails.copy()
         np.maximum.at(last, edges, middles)
@@ -69,8 +72,9 @@ class Vertices:
         loads = np.zeros((len(element), measure.loads.shape[1]), measure.loads.dtype)
         loads[: network.node_count] = measure.loads
         is_signed = measure.is_signed
+        # A source that could serve all the demand gets over twice that, so that floats see no tie.
+        # Sums then stay within three times the total.
         exact = narrowed(np.c_[measure.sizes(loads), measure.alone(loads)], 3 * total(loads))
-        # A source with more than all the demand gets twice that, lest floats see a tie.
         exact[measure.interchangeable(), 0] = -2 * total(loads[:, 0]) - 1
         floats, scale = as_floats(exact)
         every = np.arange(len(problem.units), dtype=np.int32)
@@ -88,25 +92,25 @@ class Vertices:
             costs=problem.units,
             limit=problem.limit,
             is_signed=is_signed,
-            own=floats[:, 1].copy(),
+            self_served=floats[:, 1].copy(),
             contraction=np.arange(network.node_count, dtype=np.int32),
             sizes=exact[:, 0],
             scale=scale,
             error_share=_error_share(floats, scale, is_signed),
-            is_faithful=np.count_nonzero(floats) == np.count_nonzero(exact),
+            has_all_loads=np.count_nonzero(floats) == np.count_nonzero(exact),
         )
-        return whole.among(problem.removable & ~gone)[0]
+        return whole.restricted_to(problem.removable & ~gone)[0]
 
-    def among(self, can_fail: Mask) -> tuple[Self, IndexArray]:
+    def restricted_to(self, can_fail: Mask) -> tuple[Self, IndexArray]:
         """The smaller graph in which only these owners can fail, and which owner each was."""
-        is_free = np.append(can_fail, False)[self.owner]
+        may_fail = np.append(can_fail, False)[self.owner]
         tails, heads, _ = self.graph.edges()
-        fixed = ~is_free[tails] & ~is_free[heads]
-        merged = connect(len(is_free), tails[fixed], heads[fixed])
+        fixed = ~may_fail[tails] & ~may_fail[heads]
+        merged = connect(len(may_fail), tails[fixed], heads[fixed])
         graph = self.graph.contract(merged)
         ranks = graph.breadth_first_ranks()
         merged, owner = ranks[merged], np.full(graph.node_count, NOBODY, np.int32)
-        owner[merged[is_free]] = self.owner[is_free]
+        owner[merged[may_fail]] = self.owner[may_fail]
         # Owners that are near in number are then near in the graph.
         present, first = np.unique(owner, return_index=True)
         present, first = present[present != NOBODY], first[present != NOBODY]
@@ -122,7 +126,9 @@ class Vertices:
             elements=self.elements[kept],
             costs=self.costs[kept],
             kinds=self.kinds[kept],
-            own=np.bincount(merged, self.own * is_free, graph.node_count).astype(np.float64),
+            self_served=np.bincount(
+                merged, np.where(may_fail, self.self_served, 0), graph.node_count
+            ).astype(np.float64),
             contraction=merged[self.contraction],
         )
         return smaller, kept
@@ -131,11 +137,11 @@ class Vertices:
     def rounding(self) -> tuple[float, float]:
         """By what share, and by how much besides, two values can be out of order."""
         # Pairs only add up, but demand and supply cancel.
-        bulk = float(np.abs(self.graph.mass).sum() + self.own.sum())
-        return (0.0, self.error_share * bulk) if self.is_signed else (self.error_share, 0.0)
+        total_mass = float(np.abs(self.graph.mass).sum() + self.self_served.sum())
+        return (0.0, self.error_share * total_mass) if self.is_signed else (self.error_share, 0.0)
 
     @cached_property
-    def holdings(self) -> tuple[IndexArray, IndexArray]:
+    def members_by_owner(self) -> tuple[IndexArray, IndexArray]:
         """Owner ``o`` has the vertices ``members[start[o]:start[o + 1]]``."""
         owned = indices_of(self.owner != NOBODY)
         start = running_sums(np.bincount(self.owner[owned], minlength=len(self.costs)))
@@ -151,9 +157,9 @@ class Vertices:
         return self.graph.components(np.zeros(self.graph.node_count, np.int32))
 
     @cached_property
-    def own_losses(self) -> RealArray:
+    def direct_losses(self) -> RealArray:
         """For each owner, its mass; for supply, the greater of its demand and its supply."""
-        losses = np.bincount(self.owner + 1, np.abs(self.graph.mass) + self.own)
+        losses = np.bincount(self.owner + 1, np.abs(self.graph.mass) + self.self_served)
         return losses[1:].astype(np.float64)
 
     def typical_cost(self, failed: Mask) -> float:
@@ -172,10 +178,13 @@ class Vertices:
     def parts(self, failed: Mask) -> IndexArray:
         """The components that are left, where a deleted vertex is one of its own."""
         alone = np.arange(1, self.graph.node_count + 1, dtype=np.int32)
-        return self.graph.components(alone * self.deleted(failed))
+        return self.graph.components(np.where(self.deleted(failed), alone, np.int32(0)))
 
-    def sharpened(self, failed: Mask) -> Self:
-        """Small whole masses that compare as the exact ones do, for what this failure leaves."""
+    def with_ranked_masses(self, failed: Mask) -> Self:
+        """The same graph with small whole masses, for judging this one failure without rounding.
+
+        Each component that it leaves has the rank of its exact mass, with that mass's sign.
+        """
         if not self.error_share:
             return self
         parts = self.parts(failed)
@@ -183,9 +192,8 @@ class Vertices:
             sum_by_group(parts, self.sizes, parts.max() + 1), return_inverse=True
         )
         mass = np.zeros(len(parts))
-        mass[np.unique(parts, return_index=True)[1]] = np.sign(levels).astype(int)[ranks] * (
-            ranks + 1
-        )
+        firsts = np.unique(parts, return_index=True)[1]
+        mass[firsts] = np.sign(levels).astype(int)[ranks] * (ranks + 1)
         return replace(self, graph=self.graph.with_mass(mass), error_share=0.0)
 
     def values(self, failed: Mask, regions: IndexArray) -> RealArray:
@@ -195,9 +203,9 @@ class Vertices:
         home[parts], count = regions, regions.max(initial=-1) + 1
         if not self.is_signed:
             return sum_by_group(home, pairs_by_part(parts, mass), count)
-        short = np.maximum(sum_by_group(parts, mass, len(home)), 0)
-        forfeit = sum_by_group(regions, self.own * self.deleted(failed), count)
-        return -sum_by_group(home, short, count) - forfeit
+        deficit = np.maximum(sum_by_group(parts, mass, len(home)), 0)
+        lost = sum_by_group(regions, np.where(self.deleted(failed), self.self_served, 0), count)
+        return -sum_by_group(home, deficit, count) - lost
 
 
 def without_free(problem: Problem) -> tuple[Vertices, IndexArray]:
@@ -208,4 +216,4 @@ def without_free(problem: Problem) -> tuple[Vertices, IndexArray]:
 
 def _error_share(floats: RealArray, scale: int, is_signed: bool) -> float:
     is_exact = scale == 1 and (is_signed or float(abs(floats).sum()) ** 2 < 2**FLOAT_BITS)
-    return 0.0 if is_exact else 16 * len(floats) * 2.0**-FLOAT_BITS
+    return 0.0 if is_exact else _ROUNDINGS_PER_VERTEX * len(floats) * 2.0**-FLOAT_BITS

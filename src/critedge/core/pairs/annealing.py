@@ -22,7 +22,8 @@ from cython.cimports.critedge.core.structures.native import (
 )
 from cython.cimports.libc.math import INFINITY
 
-from critedge.core.pairs.tuning import CycleSettings
+from critedge.core.pairs.settings import CycleSettings
+from critedge.core.pairs.tuning import ANNEALING
 from critedge.core.search.chance import NOISE_QUANTILES
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import NODE_STEPS
@@ -30,18 +31,14 @@ from critedge.core.structures.graph import NODE_STEPS
 NEW_PART = cython.declare(Index, -1)
 NOISE_COUNT = cython.declare(Index, len(NOISE_QUANTILES))
 NOISE = cython.declare(Reals, NOISE_QUANTILES)
-FINAL_HEAT_SHARE = cython.declare(cython.double, 0.2)
-# New parts feel less heat than borders, or a sparse graph would melt from the inside.
-NEW_PART_HEAT_SHARE = cython.declare(cython.double, 0.6)
-# A node whose best move costs this many temperatures sleeps until a neighbour moves.
-FROZEN = cython.declare(cython.double, 5.0)
-# Masses drift, so all nodes are woken after this many times the work that waking them takes.
-WAKE_INTERVAL = cython.declare(Count, 8)
-LEAST_SLOPE = cython.declare(cython.double, 0.25)
-MULTIPLIER_GAIN = cython.declare(cython.double, 0.1)
-MULTIPLIER_RANGE = cython.declare(cython.double, 4.0)
-# A level with few nodes awake stops after this many times the settings's sweeps.
-SWEEP_ALLOWANCE = cython.declare(cython.double, 6.0)
+FINAL_HEAT_SHARE = cython.declare(cython.double, ANNEALING.final_heat_share)
+NEW_PART_HEAT_SHARE = cython.declare(cython.double, ANNEALING.new_part_heat_share)
+FROZEN = cython.declare(cython.double, ANNEALING.frozen)
+WAKE_INTERVAL = cython.declare(Count, ANNEALING.wake_interval)
+SWEEP_ALLOWANCE = cython.declare(cython.double, ANNEALING.sweep_allowance)
+LEAST_SLOPE = cython.declare(cython.double, ANNEALING.least_slope)
+MULTIPLIER_GAIN = cython.declare(cython.double, ANNEALING.multiplier_gain)
+MULTIPLIER_SPAN = cython.declare(cython.double, ANNEALING.multiplier_span)
 VISIT_STEPS = cython.declare(Count, NODE_STEPS)
 
 
@@ -72,8 +69,10 @@ class Annealer:
     unused_count: Index
     cut: Weight
     pairs: cython.double
-    anchor: Weights  # the degree of a node inside a part, and 0 for any that may be on a border
-    link: Weights  # scratch: the weight from the visited node to each part
+    inner_degree: (
+        Weights  # the degree of a node inside a part, and 0 for any that may be on a border
+    )
+    weight_to: Weights  # scratch: the weight from the visited node to each part
 
     awake: Indices  # a circular queue
     awake_count: Index
@@ -107,9 +106,9 @@ class Annealer:
         self.part_mass, self.part_size = new_reals(capacity), new_indices(capacity)
         self.awake, self.is_awake = new_indices(capacity + 1), new_flags(capacity)
         self.moved, self.has_moved = new_indices(capacity), new_flags(capacity)
-        self.unused, self.link = new_indices(capacity), new_weights(capacity)
-        self.anchor = new_weights(capacity)
-        self.link[:] = 0
+        self.unused, self.weight_to = new_indices(capacity), new_weights(capacity)
+        self.inner_degree = new_weights(capacity)
+        self.weight_to[:] = 0
         self.label[: labels.shape[0]] = labels
 
     def anneal(self, graph: Graph, target: Weight, steps: cython.double) -> None:
@@ -130,8 +129,9 @@ class Annealer:
         with cython.nogil:
             for node in range(contraction.shape[0] - 1, -1, -1):
                 self.label[node] = self.label[contraction[node]]
-            for node in range(self.improved * contraction.shape[0] - 1, -1, -1):
-                self.best_label[node] = self.best_label[contraction[node]]
+            if self.improved:
+                for node in range(contraction.shape[0] - 1, -1, -1):
+                    self.best_label[node] = self.best_label[contraction[node]]
 
     def found(self) -> list[IndexArray]:
         """The labels where the finest level ended, and then those of any record."""
@@ -152,11 +152,11 @@ class Annealer:
             spent: Count = self.sweep()
             self.counter.tick(spent)
             progress += max(spent / steps, 1 / self.most_sweeps)
-            # Over the target, damage is worth less; under it, more.
+            # Over the target the multiplier falls, and under it, it rises.
             self.multiplier /= 1 + MULTIPLIER_GAIN * (min(self.slope(0), 2.0) - 1)
             self.multiplier = min(
-                max(self.multiplier, first_multiplier / MULTIPLIER_RANGE),
-                first_multiplier * MULTIPLIER_RANGE,
+                max(self.multiplier, first_multiplier / MULTIPLIER_SPAN),
+                first_multiplier * MULTIPLIER_SPAN,
             )
         return 0
 
@@ -164,7 +164,7 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def measure(self) -> cython.double:
-        """Take archive of a new level, and return the weight that temperatures are shares of."""
+        """Count the parts of a new level, and return the weight that its heat is a share of."""
         node: Index
         for node in range(self.graph.node_count):
             self.part_mass[node] = self.part_size[node] = 0
@@ -177,10 +177,11 @@ class Annealer:
         self.moved_count, self.unused_count = self.graph.node_count, 0
         part: Index
         for part in range(self.graph.node_count - 1, -1, -1):
-            self.unused[self.unused_count] = part
-            self.unused_count += self.part_size[part] == 0
+            if self.part_size[part] == 0:
+                self.unused[self.unused_count] = part
+                self.unused_count += 1
         typical: cython.double = self.measure_cut()
-        self.remember()
+        self.keep_if_best()
         return typical
 
     @cython.cfunc
@@ -197,11 +198,11 @@ class Annealer:
             degree: Weight = 0
             leaving: Weight = 0
             for arc in range(self.graph.start[node], self.graph.start[node + 1]):
-                crosses: cython.bint = self.label[self.graph.head[arc]] != self.label[node]
-                leaving += crosses * self.graph.weight[arc]
-                count += crosses
+                if self.label[self.graph.head[arc]] != self.label[node]:
+                    leaving += self.graph.weight[arc]
+                    count += 1
                 degree += self.graph.weight[arc]
-            self.anchor[node] = degree * (leaving == 0)
+            self.inner_degree[node] = degree if leaving == 0 else 0
             self.cut += leaving
             total += degree
         self.cut //= 2
@@ -220,13 +221,17 @@ class Annealer:
         node: Index
         for node in range(self.graph.node_count):
             gain: cython.double = 2 * self.graph.mass[node] * self.part_mass[self.label[node]]
-            is_loose: cython.bint = (
-                slope * self.anchor[node] - self.multiplier * gain <= frozen
-            ) | (
-                (self.cut + self.anchor[node] <= self.limit) & (self.pairs - gain < self.best_pairs)
+            may_leave: cython.bint = (
+                slope * self.inner_degree[node] - self.multiplier * gain <= frozen
             )
-            self.awake[self.awake_count], self.is_awake[node] = node, is_loose
-            self.awake_count += is_loose
+            may_be_best: cython.bint = (
+                self.cut + self.inner_degree[node] <= self.limit
+                and self.pairs - gain < self.best_pairs
+            )
+            self.is_awake[node] = may_leave or may_be_best
+            if self.is_awake[node]:
+                self.awake[self.awake_count] = node
+                self.awake_count += 1
         self.back = self.awake_count % self.graph.node_count
 
     @cython.cfunc
@@ -262,7 +267,7 @@ class Annealer:
     @cython.nogil
     @cython.exceptval(check=False)
     def slope(self, change: cython.double) -> cython.double:
-        """What a unit of weight costs, on average over a `change` of the cut."""
+        """What a unit of weight adds to the energy, on average over a `change` of the cut."""
         return max(LEAST_SLOPE, 1 + self.stiffness * (self.cut - self.target + change / 2))
 
     @cython.cfunc
@@ -276,28 +281,29 @@ class Annealer:
         last: Index = self.graph.start[node + 1]
         arc: Index
         for arc in range(first, last):
-            self.link[self.label[self.graph.head[arc]]] += self.graph.weight[arc]
-        held: Weight = self.link[home]
-        self.link[home] = 0
+            self.weight_to[self.label[self.graph.head[arc]]] += self.graph.weight[arc]
+        weight_home: Weight = self.weight_to[home]
+        self.weight_to[home] = 0
         rate: cython.double = 2 * self.multiplier * self.graph.mass[node]
         slope: cython.double = self.slope(0)
         best: Index = NEW_PART
-        best_link: Weight = 0
+        best_weight: Weight = 0
         best_value: cython.double = 0 if self.part_size[home] > 1 else -INFINITY
         for arc in range(first, last):
             part: Index = self.label[self.graph.head[arc]]
-            link: Weight = self.link[part]
-            self.link[part] = 0
-            value: cython.double = slope * link - rate * self.part_mass[part]
-            if link and value > best_value:
-                best, best_link, best_value = part, link, value
-        return best_value > -INFINITY and self.try_move(node, best, held - best_link)
+            weight: Weight = self.weight_to[part]
+            self.weight_to[part] = 0
+            value: cython.double = slope * weight - rate * self.part_mass[part]
+            if weight and value > best_value:
+                best, best_weight, best_value = part, weight, value
+        return best_value > -INFINITY and self.try_move(node, best, weight_home - best_weight)
 
     @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def try_move(self, node: Index, part: Index, change: Weight) -> cython.bint:
+        """Apply the Metropolis rule, and return whether the node should stay awake."""
         home: Index = self.label[node]
         mass: cython.double = self.graph.mass[node]
         there: cython.double = 0 if part == NEW_PART else self.part_mass[part]
@@ -308,7 +314,7 @@ class Annealer:
             self.move(node, part, change, self.pairs + growth)
             return True
         if self.beats_best(self.cut + change, self.pairs + growth):
-            # Not worth its weight, yet the budget has room for it: go, record it, and come back.
+            # The move is rejected, but it would set a record. So make it, and take it back.
             pairs: cython.double = self.pairs
             way_back: Index = home if self.part_size[home] > 1 else NEW_PART
             self.move(node, part, change, pairs + growth)
@@ -323,7 +329,7 @@ class Annealer:
         if part == NEW_PART:
             self.unused_count -= 1
             part = self.unused[self.unused_count]
-        self.anchor[node] = 0
+        self.inner_degree[node] = 0
         self.label[node], self.cut, self.pairs = part, self.cut + change, pairs
         self.part_mass[part] += self.graph.mass[node]
         self.part_size[part] += 1
@@ -335,13 +341,13 @@ class Annealer:
             self.unused_count += 1
         arc: Index
         for arc in range(self.graph.start[node], self.graph.start[node + 1]):
-            self.anchor[self.graph.head[arc]] = 0
+            self.inner_degree[self.graph.head[arc]] = 0
             if not self.is_awake[self.graph.head[arc]]:
                 self.wake(self.graph.head[arc])
         if not self.has_moved[node]:
             self.has_moved[node], self.moved[self.moved_count] = True, node
             self.moved_count += 1
-        self.remember()
+        self.keep_if_best()
 
     @cython.cfunc
     @cython.inline
@@ -356,7 +362,7 @@ class Annealer:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def remember(self) -> cython.void:
+    def keep_if_best(self) -> cython.void:
         if not self.beats_best(self.cut, self.pairs):
             return
         self.improved, self.best_cut, self.best_pairs = True, self.cut, self.pairs

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from critedge.core.flows.balancing import Risks, routed_bounds, with_whole_masses
+from critedge.core.flows.balancing import Elements, routed_bounds, with_whole_masses
 from critedge.core.model.exact import total, total_of_squares
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
@@ -50,7 +50,7 @@ def routing_bound(problem: Problem, run: Run, bound: int, reached: int) -> int:
     if bound >= reached or problem.reduction.graph.arc_count == 0:
         return min(bound, reached)
     graph, worth = with_whole_masses(problem.reduction.graph, pairs_between(problem, reached))
-    for safe in routed_bounds(graph, Risks(graph.edges()[2], problem.limit), run):
+    for safe in routed_bounds(graph, Elements(graph.edges()[2], problem.limit), run):
         if (bound := max(bound, proven_connectivity(problem, safe * worth))) >= reached:
             break
     return min(bound, reached)

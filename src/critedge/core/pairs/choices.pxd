@@ -7,15 +7,15 @@ cdef enum:
     FAILED = 2
 
 # An edge with its load for each unit of weight.
-cdef struct Option:
+cdef struct RatedEdge:
     double rate
     Index edge
 
-ctypedef Option[::1] Options
+ctypedef RatedEdge[::1] RatedEdges
 
-# The loads that a branch is judged by: their row, and its options from `at` to `end`. No other
-# edge has a rate above `rest`.
-cdef struct Ledger:
+# The edges that a level may still branch on are those from `at` to `end`, busiest first. No other
+# edge has a rate above `rest`. Their loads are in the row `row`.
+cdef struct Shortlist:
     Index row
     Count at
     Count end

@@ -3,12 +3,15 @@
 import cython
 import numpy as np
 from cython.cimports.critedge.core.pairs.choices import FAILED
-from cython.cimports.critedge.core.pairs.exposure import Exposure
+from cython.cimports.critedge.core.pairs.loads import EdgeLoads
 from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices, Weight
+
+# What visiting a node costs, besides its arcs.
+VISIT_STEPS = cython.declare(Count, 2)
 
 
 class Detours:
-    def __init__(self, edges: Exposure) -> None:
+    def __init__(self, edges: EdgeLoads) -> None:
         self.edges, self.visit = edges, 0
         nodes, count = edges.graph.node_count, edges.state.shape[0]
         self.flow, self.seen = np.zeros(count, np.int64), np.zeros(nodes, np.int64)
@@ -18,34 +21,42 @@ class Detours:
             np.zeros(2 * count + nodes, np.int32),
         )
 
-    def shortest(self, edge: Index, room: Weight, path: Indices, base: Count) -> Index:
-        """Write what can fail on a short detour, and count it; NONE if there is no detour."""
-        if not self.search(edge, room):
+    def shortest(self, edge: Index, budget: Weight, path: Indices, base: Count) -> Index:
+        """Write the edges of a shortest detour that can fail into `path`, from `base` on.
+
+        Returns their number, or NONE if there is no detour.
+        """
+        if not self.search(edge, budget):
             return NONE
         count: Index = 0
         node: Index = self.edges.heads[edge]
         while node != self.edges.tails[edge]:
-            if self.edges.can_fail(self.via[node], room):
+            if self.edges.can_fail(self.via[node], budget):
                 path[base + count] = self.via[node]
                 count += 1
             node = self.origin[node]
         return count
 
-    def is_too_strong(self, edge: Index, room: Weight) -> cython.bint:
-        """Right after `shortest`: whether more flows around the edge than `room` could cut."""
+    def cannot_be_cut(self, edge: Index, budget: Weight) -> cython.bint:
+        """Right after `shortest`: whether more flows around the edge than `budget` could cut."""
         self.used_count = 0
-        total: Weight = self.augment(edge, room)
+        total: Weight = self.augment(edge, budget)
         while (
-            total <= room and self.used_count <= 2 * self.flow.shape[0] and self.search(edge, room)
+            total <= budget
+            and self.used_count <= 2 * self.flow.shape[0]
+            and self.search(edge, budget)
         ):
-            total += self.augment(edge, room)
+            total += self.augment(edge, budget)
         index: Index
         for index in range(self.used_count):
             self.flow[self.used[index]] = 0
-        return total > room
+        return total > budget
 
-    def search(self, edge: Index, room: Weight) -> cython.bint:
-        """Breadth first from the edge's tail to its head. What cannot fail counts as no step."""
+    def search(self, edge: Index, budget: Weight) -> cython.bint:
+        """Find a residual path from the edge's tail to its head, by 0-1 breadth-first search.
+
+        An edge that cannot fail has no length.
+        """
         front: Index = self.seen.shape[0]
         back: Index = front + 1
         arc: Index
@@ -55,16 +66,16 @@ class Detours:
             node: Index = self.queue[front]
             front += 1
             self.edges.counter.steps += (
-                2 + self.edges.graph.start[node + 1] - self.edges.graph.start[node]
+                VISIT_STEPS + self.edges.graph.start[node + 1] - self.edges.graph.start[node]
             )
             for arc in range(self.edges.graph.start[node], self.edges.graph.start[node + 1]):
                 other, step = self.edges.graph.head[arc], self.edges.edge_of[arc]
-                if self.seen[other] == self.visit or self.spare(node, step, room) <= 0:
+                if self.seen[other] == self.visit or self.residual(node, step, budget) <= 0:
                     continue
                 self.seen[other], self.via[other], self.origin[other] = self.visit, step, node
                 if other == self.edges.heads[edge]:
                     return True
-                if self.edges.can_fail(step, room):
+                if self.edges.can_fail(step, budget):
                     self.queue[back] = other
                     back += 1
                 else:
@@ -72,12 +83,12 @@ class Detours:
                     self.queue[front] = other
         return False
 
-    def augment(self, edge: Index, room: Weight) -> Weight:
-        amount: Weight = room + 1
+    def augment(self, edge: Index, budget: Weight) -> Weight:
+        amount: Weight = budget + 1
         node: Index = self.edges.heads[edge]
         while node != self.edges.tails[edge]:
             amount, node = (
-                min(amount, self.spare(self.origin[node], self.via[node], room)),
+                min(amount, self.residual(self.origin[node], self.via[node], budget)),
                 self.origin[node],
             )
         node = self.edges.heads[edge]
@@ -88,10 +99,10 @@ class Detours:
             self.used_count += 1
         return amount
 
-    def spare(self, tail: Index, edge: Index, room: Weight) -> Weight:
-        """What more can flow into an edge at one of its ends."""
-        if not self.edges.can_fail(edge, room):
-            return (room + 1) * (self.edges.state[edge] != FAILED)
+    def residual(self, tail: Index, edge: Index, budget: Weight) -> Weight:
+        """The residual capacity of an edge from one end. If it cannot fail, that is ample."""
+        if not self.edges.can_fail(edge, budget):
+            return 0 if self.edges.state[edge] == FAILED else budget + 1
         return self.edges.weight[edge] - (
             self.flow[edge] if self.edges.tails[edge] == tail else -self.flow[edge]
         )

@@ -8,6 +8,7 @@ from critedge.core.structures.graph import Graph
 
 #: A node is eliminated with at most this many neighbours. Their partitions number 4,140.
 MOST_NEIGHBOURS = 8
+# What eliminating one node costs.
 _NODE_STEPS = 2000
 
 
@@ -34,7 +35,7 @@ def elimination_order(graph: Graph, counter: StepCounter) -> list[tuple[int, lis
         rate(node)
     order = []
     while queue and not counter.spend(_NODE_STEPS):
-        *_, node = entry = heapq.heappop(queue)
+        fill, _, node = entry = heapq.heappop(queue)
         if current.get(node) != entry:
             continue
         del current[node]
@@ -44,8 +45,9 @@ def elimination_order(graph: Graph, counter: StepCounter) -> list[tuple[int, lis
             neighbours[other].update(around)
             neighbours[other] -= {node, other}
         touched = set(around)
-        for one, other in combinations(around, 2) if entry[0] else ():
-            touched |= neighbours[one] & neighbours[other]
+        if fill:  # the new edges lower the fill of every node that has both of their ends
+            for one, other in combinations(around, 2):
+                touched |= neighbours[one] & neighbours[other]
         for other in sorted(touched):
             rate(other)
     return order if len(order) == graph.node_count else None

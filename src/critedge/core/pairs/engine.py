@@ -4,23 +4,16 @@ from dataclasses import replace
 
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, routing_bound
-from critedge.core.pairs.few import MOST_FAILURES, FewFailures, most_bought
+from critedge.core.pairs.few import FewFailures, most_bought
 from critedge.core.pairs.proof import prove_pairs
 from critedge.core.pairs.search import search_pairs
+from critedge.core.pairs.tuning import BRANCHING, EXACT
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
-from critedge.core.search.loop import STEPS, steps_by_size
+from critedge.core.search.loop import steps_by_size
+from critedge.core.search.shared_tuning import EFFORT
 from critedge.core.small_cuts.cut_spots import CutSpots
 from critedge.core.small_cuts.cutting import tightened, worst_few
-
-# Branching gets this share of a search's steps before it, and as much for each effort after it.
-_BRANCHING_SHARE = 0.5
-# That is seldom enough unless the graph's size, doubled for each failure, stays below this.
-_HOPEFUL_SIZE = 1_000_000
-# An effort of 1 buys these steps for a bound. With a time limit, they get this share of it.
-_CERTIFYING_STEPS, _TIME_SHARE = 4e8, 0.4
-# The share of the time that a proof gives to the small cuts, and then to contracting.
-_PREPARING_SHARE = 0.25
 
 
 class PairsEngine(Engine):
@@ -37,13 +30,15 @@ class PairsEngine(Engine):
 
     def prove(self, problem: Problem, run: Run) -> Answer:
         few, bound = self._begin_proof(problem, run := run.bounded())
-        return few or prove_pairs(tightened(problem, run.portion(_PREPARING_SHARE)), run, bound)
+        return few or prove_pairs(
+            tightened(problem, run.portion(EXACT.preparing_share)), run, bound
+        )
 
     def bound(self, problem: Problem, run: Run, reached: int) -> int:
         few, bound = self._begin_proof(problem, run)
         if few or bound >= reached:
             return min(bound, reached)
-        problem = tightened(problem, run.portion(_PREPARING_SHARE))
+        problem = tightened(problem, run.portion(EXACT.preparing_share))
         return self._raise_bound(problem, run, bound, reached)
 
     def spots(self, problem: Problem, run: Run) -> CutSpots:
@@ -52,30 +47,31 @@ class PairsEngine(Engine):
     def _begin_proof(self, problem: Problem, run: Run) -> tuple[Answer | None, int]:
         """The optimum if small cuts prove it, and a bound."""
         floor = in_even_parts(problem)
-        if (few := worst_few(problem, run.portion(_PREPARING_SHARE), floor)) is None:
+        if (few := worst_few(problem, run.portion(EXACT.preparing_share), floor)) is None:
             return None, floor
         return few if few.is_proven(problem.network) else None, few.lower_bound or 0
 
     def _find(self, problem: Problem, run: Run, floor: int) -> Answer:
-        """What depends on the effort must not steer the search, so it counts only as a proof."""
+        """The search's answer, with branching before and after it if the budget buys few edges.
+
+        The second branching depends on the effort, so its answer is used only if it is proven.
+        """
         graph, count = problem.reduction.graph, most_bought(problem)
-        if not 0 < count <= MOST_FAILURES or graph.size << count > _HOPEFUL_SIZE:
+        if not 0 < count <= BRANCHING.most_failures or graph.size << count > BRANCHING.hopeful_size:
             return Answer(problem.edges_between(search_pairs(problem, run, floor).labels))
-        few, steps = (
-            FewFailures(problem, run),
-            _BRANCHING_SHARE * steps_by_size(graph.node_count, STEPS),
-        )
+        few = FewFailures(problem, run)
+        steps = BRANCHING.step_share * steps_by_size(graph.node_count, EFFORT.steps)
         few.prove(steps)
         if not few.is_proven:
-            few.consider(search_pairs(problem, run.portion(1 - _TIME_SHARE), floor).labels)
+            few.consider(search_pairs(problem, run.portion(1 - BRANCHING.time_share), floor).labels)
             found = Answer(problem.edges_between(few.labels))
             few.prove(steps * run.effort)
         few.economise(steps)
         return few.answer() if few.is_proven else found
 
     def _raise_bound(self, problem: Problem, run: Run, bound: int, reached: int) -> int:
-        if most_bought(problem) <= MOST_FAILURES:
-            few = FewFailures(problem, run.portion(_TIME_SHARE))
-            few.tighten(_CERTIFYING_STEPS * run.effort, reached)
+        if most_bought(problem) <= BRANCHING.most_failures:
+            few = FewFailures(problem, run.portion(BRANCHING.time_share))
+            few.tighten(BRANCHING.certifying_steps * run.effort, reached)
             bound = max(bound, few.bound)
         return routing_bound(problem, run, bound, reached)

@@ -7,16 +7,14 @@ import numpy as np
 
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.branching import EdgeBranching
+from critedge.core.pairs.tuning import BRANCHING
 from critedge.core.runtime.run import Run
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import connect
 
-#: Branching is tried where the budget buys this many edges at most.
-MOST_FAILURES = 12
 # A count is off by this share of all pairs for each node that is added up, and for the loads.
 _ROUNDING, _LOAD_ROUNDINGS = 2.0**-50, 4096
-# If there are no steps for a proof, this many ever weaker ones are tried, with a share of them.
-_WEAKER_PROOFS = 3
+_MOST_WHOLE_ERROR = 0.25
 
 
 def most_bought(problem: Problem) -> int:
@@ -37,7 +35,9 @@ class FewFailures:
         self._error = (
             _ROUNDING * (graph.node_count + _LOAD_ROUNDINGS) * float(np.sum(graph.mass)) ** 2
         )
-        self._step = float(problem.reduction.scale == 1 and self._error < 1 / 4)
+        # With whole masses and a small error, a better removal parts a whole pair more.
+        is_whole = problem.reduction.scale == 1 and self._error < _MOST_WHOLE_ERROR
+        self._step = 1.0 if is_whole else 0.0
         self._branching = None
         if count := most_bought(problem):
             self._branching = EdgeBranching(graph, count, self._error, self._step, run.counter())
@@ -52,6 +52,7 @@ class FewFailures:
         return Answer(self.problem.edges_between(self.labels), min(self.bound, self.left))
 
     def consider(self, labels: IndexArray) -> int:
+        """Keep a partition if it is the best so far, and return what it leaves."""
         left, cost = self.problem.rank(labels)
         is_better = (left, cost) < (self.left, self.graph.cut_weight(self.labels))
         if is_better and self.problem.fits(self.problem.edges_between(labels)):
@@ -59,7 +60,7 @@ class FewFailures:
         return left
 
     def prove(self, steps: float, reached: int | None = None) -> None:
-        """That nothing leaves less than `reached`, which by default is the best known."""
+        """Try to prove that nothing leaves less than `reached`, by default the best known."""
         if (reached := self.left if reached is None else reached) > self.bound:
             self.bound = max(self.bound, self._least_left(self.problem.limit, reached, steps))
 
@@ -69,12 +70,12 @@ class FewFailures:
         while self.is_proven and cost > (cost := self.graph.cut_weight(self.labels)) > 0:
             self._least_left(cost - 1, self.left + 1, steps)
 
-    def _least_left(self, room: int, reached: int, steps: float) -> int:
-        """A bound, up to `reached`, on what any removal within `room` leaves."""
+    def _least_left(self, budget: int, reached: int, steps: float) -> int:
+        """A bound, up to `reached`, on what any removal within `budget` leaves."""
         assert self._branching is not None
         damage = self.intact - reached
         found = self._branching.worst(
-            room, damage // self._unit if self._step else damage / self._unit, steps
+            budget, damage // self._unit if self._step else damage / self._unit, steps
         )
         most = max((parted for parted, _ in found.records), default=0)
         for parted, edges in found.records:
@@ -88,10 +89,10 @@ class FewFailures:
     def tighten(self, steps: float, reached: int) -> None:
         """A proof if there are steps for one, and else the best bound that bisection finds."""
         self.prove(steps / 2, reached)
-        for _ in range(_WEAKER_PROOFS):
+        for _ in range(BRANCHING.weaker_bounds):
             if self.bound >= (reached := min(reached, self.left)):
                 return
-            self.prove(steps / 2 / _WEAKER_PROOFS, goal := (self.bound + reached + 1) // 2)
+            self.prove(steps / 2 / BRANCHING.weaker_bounds, goal := (self.bound + reached + 1) // 2)
             reached = reached if self.bound >= goal else goal
 
     def _partition(self, edges: IndexArray) -> IndexArray:

@@ -9,13 +9,10 @@ from functools import reduce
 import numpy as np
 
 from critedge.core.pairs.partition import Partition
-from critedge.core.pairs.tuning import TUNING
+from critedge.core.pairs.tuning import FOLDING
 from critedge.core.search.clustering import Clusterer
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
-
-# Folding ends with a step that keeps more than this share of the nodes.
-_STALLED = 0.95
 
 
 def fold(
@@ -25,17 +22,19 @@ def fold(
 
     The first of them shows how heavy a part will be. It is None if little would be gained.
     """
-    if graph.node_count < TUNING.least_folded:
+    if graph.node_count < FOLDING.least_nodes:
         return None
     folded, contraction = graph, np.arange(graph.node_count, dtype=np.int32)
     groups = reduce(graph.overlay, (each.labels for each in kept))
-    price = 2 * TUNING.fold_margin * multiplier * kept[0].pairs / float(np.sum(graph.mass))
-    alone = 2 * TUNING.alone_margin * multiplier * np.bincount(kept[0].labels, graph.mass).max()
+    price = 2 * FOLDING.margin * multiplier * kept[0].pairs / float(np.sum(graph.mass))
+    isolation_gain = (
+        2 * FOLDING.isolation_margin * multiplier * np.bincount(kept[0].labels, graph.mass).max()
+    )
     clusterer = Clusterer(graph.node_count, 0)
     while True:
-        step, groups = clusterer.fold(folded, groups, price, alone, TUNING.fold_slack)
-        if len(groups) > _STALLED * folded.node_count:
+        step, groups = clusterer.fold(folded, groups, price, isolation_gain, FOLDING.slack)
+        if len(groups) > FOLDING.stalled_share * folded.node_count:
             break
         folded, contraction = folded.contract(step), np.take(step, contraction)
-    is_worthwhile = folded.node_count <= TUNING.folded_share * graph.node_count
+    is_worthwhile = folded.node_count <= FOLDING.most_share * graph.node_count
     return (folded, contraction) if is_worthwhile else None

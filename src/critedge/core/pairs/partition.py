@@ -1,4 +1,4 @@
-"""A partition with its two measures, and the ways to carry it between graphs."""
+"""A partition with its cut and its pairs, and the ways to carry it between graphs."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -30,7 +30,9 @@ class PairsProgram(CutProgram):
 
     def solve(self, known: IndexArray, run: Run) -> tuple[IndexArray | None, int, bool]:
         problem, best = self.problem, Partition.of(self.graph, known)
-        # One step of the objective is two pairs where that is exact, or else as fine as can be.
+        # One step of the objective is two ordered pairs where that is exact, and else as fine as
+        # HiGHS can resolve. The cutoff lies `lead` above the known answer's pairs: just below its
+        # tie-break in the first case, and clear of all tolerances in the second.
         step = best.pairs / _MOST_OBJECTIVE or 1.0
         if problem.reduction.scale == 1 and step <= 2:
             step, lead = 2.0, TIE_BREAK * (best.cut - 0.5) / (problem.limit + 1)

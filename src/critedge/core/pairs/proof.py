@@ -9,25 +9,18 @@ from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, proven_connectivity, routing_bound
 from critedge.core.pairs.dynamic import DynamicProgram
 from critedge.core.pairs.elimination import MOST_NEIGHBOURS, elimination_order
-from critedge.core.pairs.few import MOST_FAILURES, FewFailures, most_bought
+from critedge.core.pairs.few import FewFailures, most_bought
 from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.program import MOST_ROWS, PairsProgram, row_count
 from critedge.core.pairs.search import search_pairs
 from critedge.core.pairs.states import GaveUp
+from critedge.core.pairs.tuning import BRANCHING, EXACT
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.structures.graph import Graph
 
+# The dynamic program is not tried on larger forests, or on larger graphs of other kinds.
 _MOST_FOREST_NODES, _MOST_NARROW_NODES = 200_000, 10_000
-# Shares of the time that is left when each stage begins.
-_SEARCH_SHARE, _BOUND_SHARE, _DYNAMIC_SHARE = 0.25, 0.25, 0.7
-# Where HiGHS could take over, the dynamic program gets this many steps. Up to a width of 4 or 5
-# it is far the quicker; past that it is so only on tiny graphs.
-_NARROW_WIDTH, _NARROW_STEPS, _WIDE_STEPS = 5, 10**10, 3 * 10**7
-# On such a narrow graph, branching comes first, for this many steps; and before a bound, for these.
-_BRANCHING_STEPS, _TRIAL_STEPS = 10**9, 10**7
-# Settling near ties exactly may take this many times the steps that finding them took.
-_CONTENDER_FACTOR = 4
 
 _Order = list[tuple[int, list[int]]]
 
@@ -36,27 +29,27 @@ def prove_pairs(problem: Problem, run: Run, bound: int) -> Answer:
     graph = problem.reduction.graph
     order = _order_if_narrow(graph, run)
     fits_model = row_count(graph) <= MOST_ROWS
-    few = FewFailures(problem, run) if most_bought(problem) <= MOST_FAILURES else None
+    few = FewFailures(problem, run) if most_bought(problem) <= BRANCHING.most_failures else None
     if order is None and not (fits_model or few or run.expired()):
         raise TooLarge(
             f"the network is too large for method='exact': it reduces to {graph.node_count:,} "
             f"nodes and {graph.arc_count // 2:,} edges, and unless it is tree-like their product "
-            f"may be {MOST_ROWS:,} at most, if the budget buys over {MOST_FAILURES}. "
-            "Use method='auto' with certify=True"
+            f"may be {MOST_ROWS:,} at most, if the budget buys over "
+            f"{BRANCHING.most_failures}. Use method='auto' with certify=True"
         )
-    best = search_pairs(problem, run.portion(_SEARCH_SHARE))
+    best = search_pairs(problem, run.portion(EXACT.search_share))
     bound = max(in_even_parts(problem), bound)
     if run.deadline < math.inf:  # the proof may be cut short, so a bound comes first
         reached = problem.connectivity(best.labels)
         if few:
-            few.prove(_TRIAL_STEPS, reached)
+            few.prove(EXACT.trial_steps, reached)
             bound = max(bound, few.bound)
-        bound = routing_bound(problem, run.portion(_BOUND_SHARE), bound, reached)
+        bound = routing_bound(problem, run.portion(EXACT.bound_share), bound, reached)
     is_settled = best.pairs == 0 or graph.arc_count == 0
     if few and not is_settled:
-        is_narrow = order is not None and _width(order) <= _NARROW_WIDTH
+        is_narrow = order is not None and _width(order) <= EXACT.narrow_width
         best, bound, is_settled = _by_branching(
-            few, best, bound, _BRANCHING_STEPS if is_narrow else math.inf
+            few, best, bound, EXACT.branching_steps if is_narrow else math.inf
         )
     if order is not None and not is_settled:
         best, proven, is_settled = _by_elimination(
@@ -80,7 +73,7 @@ def _by_branching(
     few.bound = max(few.bound, bound)
     few.consider(best.labels)
     few.prove(steps)
-    few.economise(_BRANCHING_STEPS)
+    few.economise(EXACT.branching_steps)
     return Partition.of(few.graph, few.labels), few.bound, few.is_proven
 
 
@@ -102,13 +95,13 @@ def _by_elimination(
     """The best partition known afterwards, a bound, and whether HiGHS could add nothing."""
     steps = math.inf
     if has_fallback:
-        steps = _NARROW_STEPS if _width(order) <= _NARROW_WIDTH else _WIDE_STEPS
-        run = run.portion(_DYNAMIC_SHARE)
+        steps = EXACT.narrow_steps if _width(order) <= EXACT.narrow_width else EXACT.wide_steps
+        run = run.portion(EXACT.dynamic_share)
     counter: StepCounter = StepCounter(lambda: run.expired() or counter.steps > steps)
     program, found, bound = DynamicProgram(problem, order, counter), None, 0
     with suppress(GaveUp):
         found = program.solve(best)
-        steps = _CONTENDER_FACTOR * counter.steps + _WIDE_STEPS
+        steps = EXACT.tie_factor * counter.steps + EXACT.wide_steps
         found = min(program.contenders(found), key=lambda each: problem.rank(each.labels))
         bound = problem.connectivity(found.labels)
     bound = max(bound, proven_connectivity(problem, program.bound))

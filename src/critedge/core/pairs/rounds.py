@@ -1,4 +1,4 @@
-"""The two halves of a round: explore for borders, then combine those that were found."""
+"""The two stages of a round: explore for borders, then combine those that were found."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +8,16 @@ import numpy as np
 from critedge.core.flows.regions import RegionFinder
 from critedge.core.pairs.borders import redraw_borders
 from critedge.core.pairs.partition import Partition, merge_to_fit
+from critedge.core.pairs.settings import CycleSettings, Multipliers, growth_in
 from critedge.core.pairs.splice import splice
-from critedge.core.pairs.tuning import TUNING, CycleSettings, Multipliers, Regime, growth_in
+from critedge.core.pairs.tuning import MULTIPLIER, SEARCH, CycleRegime
 from critedge.core.pairs.vcycle import v_cycle
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import pass_steps
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
 
+# What a splice costs, in passes, and `merge_to_fit`, in calls of one pass.
 _SPLICING_PASSES, _FITTING_CALLS = 2, 4
 
 
@@ -28,17 +30,22 @@ class MultiplierTracker:
 
     def multipliers(self, best: Partition) -> Multipliers:
         # At a small budget no multiplier gives a cut of that size: it gives nothing or far more.
-        # A cycle held to the budget needs a multiplier at which the best cut so far pays.
+        # A cycle held to the budget needs a multiplier at which the best cut breaks even.
         damage = self._intact - best.pairs
-        paying = self._limit / damage if damage > 0 else 4 * self._multiplier
-        return Multipliers(self._multiplier, max(self._multiplier, paying))
+        break_even = (
+            self._limit / damage if damage > 0 else MULTIPLIER.blind_markup * self._multiplier
+        )
+        return Multipliers(self._multiplier, max(self._multiplier, break_even))
 
     def observe(self, settings: CycleSettings, found: Partition) -> None:
+        """Correct the multiplier by where a cycle ended, unless it was held to the budget."""
         if settings.stiffness:
             return
-        expected = found.cut * (self._multiplier / settings.multiplier) ** TUNING.elasticity
-        shortfall = min(max(self._limit / expected, 0.5), 2.0) if expected else 2.0
-        self._multiplier *= shortfall ** (0.2 + 3 / (2 + self._observations))
+        expected = found.cut * (self._multiplier / settings.multiplier) ** MULTIPLIER.elasticity
+        least, most = MULTIPLIER.corrections
+        correction = min(max(self._limit / expected, least), most) if expected else most
+        rate = MULTIPLIER.least_rate + MULTIPLIER.early_rate / (2 + self._observations)
+        self._multiplier *= correction**rate
         self._observations += 1
 
 
@@ -70,7 +77,7 @@ def combine(
     contraction: IndexArray,
     limit: int,
     partitions: Sequence[Partition],
-    regime: Regime,
+    regime: CycleRegime,
     tracker: MultiplierTracker,
     round_number: int,
     random: np.random.Generator,
@@ -84,7 +91,7 @@ def combine(
     overlay = graph.contract(contraction)
     counter.spend(pass_steps(graph, len(partitions) + 1))
     end = counter.steps + regime.combining * growth_in(round_number) * min(
-        TUNING.combining_passes * pass_steps(graph, 1), TUNING.overlay_passes * overlay.size
+        SEARCH.combining_passes * pass_steps(graph, 1), SEARCH.overlay_passes * overlay.size
     )
     best, *others = (each.coarsened(contraction, overlay.node_count) for each in partitions)
     for other in others:
@@ -95,7 +102,7 @@ def combine(
         counter.spend(pass_steps(overlay, _SPLICING_PASSES))
     while counter.steps < end and not counter.expired:
         settings = CycleSettings.draw(
-            TUNING.combining, random, tracker.multipliers(best), round_number
+            SEARCH.combining, random, tracker.multipliers(best), round_number
         )
         is_rival = others and random.random() < regime.rival_chance
         start = others[random.integers(len(others))] if is_rival else best

@@ -1,4 +1,8 @@
-"""The search for the fewest pairs."""
+"""The multilevel search for the partition with the fewest pairs.
+
+Each round explores with V-cycles on the whole graph and, where parts are few, with flows. It then
+contracts whatever none of their partitions cuts, and searches that small overlay.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,12 +19,15 @@ from critedge.core.pairs.enumeration import MOST_NODES, best_of_all
 from critedge.core.pairs.folding import fold
 from critedge.core.pairs.partition import Partition
 from critedge.core.pairs.rounds import Exploration, MultiplierTracker, combine, explore
-from critedge.core.pairs.tuning import TUNING, CycleSettings, Regime
+from critedge.core.pairs.settings import CycleSettings
+from critedge.core.pairs.tuning import FOLDING, SEARCH, CycleRegime
 from critedge.core.pairs.vcycle import agglomerate
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
-from critedge.core.search.loop import ROUND_PASSES, STEPS, Strategy, steps_by_size
-from critedge.core.small_cuts.places import FEW_EDGES, MOST_REGION_EDGES, small_cuts, weight_of
+from critedge.core.search.chance import draw_seed
+from critedge.core.search.loop import Strategy, steps_by_size
+from critedge.core.search.shared_tuning import EFFORT, REGIONS
+from critedge.core.small_cuts.places import small_cuts, weight_of
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
 
@@ -38,9 +45,9 @@ def search_pairs(problem: Problem, run: Run, floor: int = 0) -> Partition:
         return Partition.of(graph, best_of_all(graph, problem.limit))
     if graph.total_weight() <= problem.limit and masses.all():
         return Partition.shattered(graph)
-    search = _Search(problem, run, floor)
+    search = _PairsSearch(problem, run, floor)
     kept = [search.best, *search.hints]
-    if folding := not search.is_small and fold(graph, kept, search.multiplier):
+    if folding := not search.has_small_budget and fold(graph, kept, search.multiplier):
         search.improve_folded(*folding)
         search.run = replace(run, effort=run.effort - 1)  # more effort goes to what folding hid
     if not folding or (run.effort > 1 and not run.expired()):
@@ -49,27 +56,33 @@ def search_pairs(problem: Problem, run: Run, floor: int = 0) -> Partition:
 
 
 _Found = Exploration | Regions
+# A round's streams of random numbers. Its searches for regions take one each, from the last on.
+_EXPLORING, _COMBINING, _REDRAWING, _FINDING_REGIONS = range(4)
 
 
-class _Search(Strategy[_Found]):
+class _PairsSearch(Strategy[_Found]):
     def __init__(self, problem: Problem, run: Run, floor: int) -> None:
         super().__init__(graph := problem.reduction.graph, run)
         self.problem, self.limit, self.whole = problem, problem.limit, graph
         self._baselines = run.tasks.start(partial(baselines, problem, run))
         if run.tasks.threads == 1:  # now, while the search holds no memory
             self.baselines()
-        seed = int(run.random().integers(2**62))
+        seed = draw_seed(run.random())
         self.best, self.multiplier = agglomerate(graph, self.limit, seed, self.counter)
         self.intact, self.floor = Partition.uncut(graph).pairs, floor
         self.tracker = MultiplierTracker(self.multiplier, self.limit, self.intact)
         self.hints = [Partition.of(graph, problem.partition_after(h)) for h in problem.hints]
-        self.has_combined, self.confirmations, self.searches = False, 0, 0
-        self.redrawn, self.gained_at, self.is_idle = self.best.rank, 0, False
+        self.has_combined, self.region_searches = False, 0
+        #: How many cold cycles have ended at the best answer's pairs.
+        self.confirmations = 0
+        #: The step of the last gain in pairs, and whether the last round changed nothing at all.
+        self.gained_at, self.is_idle = 0, False
+        self.redrawn_rank = self.best.rank
         self.squared_mass = float(np.sum(graph.mass)) ** 2
-        self.buys_regions = self.limit <= weight_of(MOST_REGION_EDGES, graph)
+        self.buys_regions = self.limit <= weight_of(REGIONS.most_region_edges, graph)
         # A budget of a few edges buys few good cuts, which coarsening can miss.
-        self.is_small = self.limit <= weight_of(FEW_EDGES, graph)
-        if self.is_small:
+        self.has_small_budget = self.limit <= weight_of(REGIONS.small_budget_edges, graph)
+        if self.has_small_budget:
             self.hints += self._add_regions([small_cuts(problem, run)])
 
     @cached_property
@@ -77,19 +90,19 @@ class _Search(Strategy[_Found]):
         return BorderArchive(RegionFinder(self.graph, self.limit, is_signed=False))
 
     @property
-    def regime(self) -> Regime:
-        if self.is_small:
-            return TUNING.necking
-        if self.squared_mass >= TUNING.many_parts * self.best.pairs:
-            return TUNING.shattering
+    def regime(self) -> CycleRegime:
+        if self.has_small_budget:
+            return SEARCH.small_budget
+        if self.squared_mass >= SEARCH.least_many_parts * self.best.pairs:
+            return SEARCH.many_parts
         if not self.archive.finder.is_small_world:
-            return TUNING.dividing
-        # Agglomeration alone is too rough to linger on.
-        return TUNING.lingering if self.has_combined else TUNING.shattering
+            return SEARCH.few_parts
+        # The first answer is too rough to be worth long anneals.
+        return SEARCH.small_world if self.has_combined else SEARCH.many_parts
 
     @property
     def uses_flows(self) -> bool:
-        return self.is_small or self.regime is TUNING.dividing
+        return self.has_small_budget or self.regime is SEARCH.few_parts
 
     def baselines(self) -> list[Partition]:
         return self.run.tasks.results([self._baselines])[0]
@@ -114,7 +127,7 @@ class _Search(Strategy[_Found]):
 
     def is_settled(self) -> bool:
         """Once a bound is met, nothing is gained for long, or fresh cycles keep agreeing."""
-        if self.is_idle and self._is_proven():  # until then, it may do the same for less
+        if self.is_idle and self._is_proven():  # an idle round has found no cheaper tie either
             return True
         patience = self.regime.patience * self.allowance()
         is_stale = self.counter.steps - self.gained_at > patience
@@ -127,37 +140,46 @@ class _Search(Strategy[_Found]):
 
     def steps_per_effort(self) -> float:
         graph, count = self.graph, self.whole.node_count
-        steps = max(steps_by_size(count, table) for table in (STEPS, self.regime.least_steps))
+        steps = max(
+            steps_by_size(count, table) for table in (EFFORT.steps, self.regime.least_steps)
+        )
         return max(
-            steps * (graph.node_count / count) ** TUNING.folded_exponent,
-            ROUND_PASSES * graph.size,
+            steps * (graph.node_count / count) ** FOLDING.step_exponent,
+            EFFORT.round_passes * graph.size,
         )
 
     def explorers(self, round_number: int) -> list[Callable[[StepCounter], _Found]]:
-        random, multipliers = self.run.random(round_number, 0), self.tracker.multipliers(self.best)
+        random, multipliers = (
+            self.run.random(round_number, _EXPLORING),
+            self.tracker.multipliers(self.best),
+        )
         tasks: list[Callable[[StepCounter], _Found]] = []
-        for _ in range(TUNING.explorers):
+        for _ in range(SEARCH.explorers):
             settings = CycleSettings.draw(
                 self.regime.exploring, random, multipliers, round_number, self.has_combined
             )
-            redraws = self._redraws() and random.random() < TUNING.flow_chance
+            redraws = self._redraws() and random.random() < SEARCH.flow_chance
             finder = self.archive.finder if redraws else None
             tasks.append(partial(explore, self.graph, finder, self.limit, self.best, settings))
-        for index in range(self._region_searches(round_number)):
-            random = self.run.random(round_number, 3 + index)
-            tasks.append(self.archive.pool.seeker(self.searches, random))
-            self.searches += 1
+        for index in range(self._region_search_count(round_number)):
+            random = self.run.random(round_number, _FINDING_REGIONS + index)
+            tasks.append(self.archive.pool.search_task(self.region_searches, random))
+            self.region_searches += 1
         return tasks
 
     def _redraws(self) -> bool:
         return self.uses_flows and not self.archive.finder.is_small_world
 
-    def _region_searches(self, round_number: int) -> int:
-        """Many if one region may be most of the answer, and else only now and then."""
+    def _region_search_count(self, round_number: int) -> int:
+        """Two if one region may be most of the answer, and else one in every other round."""
         if not (self.uses_flows and self.buys_regions):
             return 0
-        rivalling = TUNING.rivalling_share * (self.intact - self.best.pairs)
-        return 2 if self.is_small or self.archive.pool.most_damage > rivalling else round_number % 2
+        rivalling = SEARCH.rivalling_share * (self.intact - self.best.pairs)
+        return (
+            2
+            if self.has_small_budget or self.archive.pool.most_damage > rivalling
+            else round_number % 2
+        )
 
     def combine(self, found: Sequence[_Found], round_number: int) -> None:
         explorations = [each for each in found if isinstance(each, Exploration)]
@@ -168,7 +190,7 @@ class _Search(Strategy[_Found]):
         if regions := [each for each in found if isinstance(each, Regions)]:
             others += self._add_regions(regions)
         rank, before = self.best.rank, self.best.pairs
-        if self._redraws() and self.best.rank < self.redrawn:
+        if self._redraws() and self.best.rank < self.redrawn_rank:
             others.append(self._redraw_best(round_number))
         self._combine(others, round_number)
         self.is_idle = self.best.rank == rank
@@ -183,8 +205,8 @@ class _Search(Strategy[_Found]):
 
     def _redraw_best(self, round_number: int) -> Partition:
         """Its borders are pieced together from others, so each new best is straightened once."""
-        self.redrawn, multiplier = self.best.rank, self.tracker.multipliers(self.best).free
-        random = self.run.random(round_number, 2)
+        self.redrawn_rank, multiplier = self.best.rank, self.tracker.multipliers(self.best).free
+        random = self.run.random(round_number, _REDRAWING)
         return redraw_borders(
             self.archive.finder, self.best, self.limit, multiplier, random, self.counter
         )
@@ -197,7 +219,7 @@ class _Search(Strategy[_Found]):
         contraction = reduce(graph.overlay, (each.labels for each in met))
         if self.uses_flows:
             contraction = self.archive.overlay(contraction)
-        random = self.run.random(number, 1)
+        random = self.run.random(number, _COMBINING)
         self.best = combine(
             graph,
             contraction,

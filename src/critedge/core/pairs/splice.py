@@ -71,8 +71,12 @@ def _compare(
             change: Weight = 0
             for arc in range(graph.start[node], graph.start[node + 1]):
                 other: Index = graph.head[arc]
-                newly_cut: Weight = (ours[other] == ours[node]) - (theirs[other] == theirs[node])
-                change += (other < node) * newly_cut * graph.weight[arc]
+                if other > node:  # each edge counts at its higher end
+                    continue
+                if theirs[other] != theirs[node]:
+                    change += graph.weight[arc]
+                if ours[other] != ours[node]:
+                    change -= graph.weight[arc]
             parted: cython.double = mass_so_far[ours[node]] - mass_so_far[theirs[node]]
             cost[region[ours[node]]] += change
             gain[region[ours[node]]] += 2 * parted * graph.mass[node]

@@ -30,8 +30,10 @@ from critedge.core.pairs.scopes import Restriction
 from critedge.core.structures.arrays import Array, IndexArray, RealArray, WeightArray
 
 FIRST_CAPACITY = 16
+# A state that rules out a candidate moves this many times nearer to where the tests begin.
 PROMOTION = cython.declare(Index, 4)
-KNEE_PRINT = cython.declare(Bits, 0x5851F42D4C957F2D)
+# The fingerprint of the knee: any fixed random number.
+KNEE_FINGERPRINT = cython.declare(Bits, 0x5851F42D4C957F2D)
 # At up to 100 bytes a state.
 MOST_STATES = 1 << 22
 
@@ -41,12 +43,12 @@ class GaveUp(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class StateTable:
     start: IndexArray
     masses: RealArray  # one row per state, one column per part
     cut: WeightArray
     pairs: RealArray
-    prints: Array  # one row per state: of its pairs, then of each mass; or no columns
+    fingerprints: Array  # one row per state: of its pairs, then of each mass; or no columns
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Pruning:
     #: Past this mass a part's square continues as a straight line, so its mass stops mattering.
     knee: float
     #: The share by which floats may be off. Above 0, states carry fingerprints.
-    doubt: float = 0.0
+    relative_error: float = 0.0
     #: The mass that no state of the table has counted yet.
     outside: float = 0.0
 
@@ -75,16 +77,16 @@ class _View:
     masses: RealRows
     cut: Weights
     pairs: Reals
-    prints: BitRows
+    fingerprints: BitRows
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: StateTable) -> None:
         self.start, self.masses = table.start, table.masses
-        self.cut, self.pairs, self.prints = table.cut, table.pairs, table.prints
+        self.cut, self.pairs, self.fingerprints = table.cut, table.pairs, table.fingerprints
 
 
 @cython.final
 @cython.cclass
-class Builder:
+class TableBuilder:
     """Fills a table, bucket by bucket, with the states that nothing rules out."""
 
     counter: StepCounter
@@ -94,7 +96,7 @@ class Builder:
     knee: cython.double
     multiplier: cython.double
     margin: cython.double
-    doubt: cython.double
+    relative_error: cython.double
     outside: cython.double
 
     left: _View
@@ -108,7 +110,7 @@ class Builder:
     masses: RealRows
     cut: Weights
     pairs: Reals
-    prints: BitRows
+    fingerprints: BitRows
     parents: IndexRows
     arrays: list[Array]
 
@@ -116,15 +118,19 @@ class Builder:
         self.width, self.counter = width, counter
         self.most_cut, self.most_pairs = pruning.most_cut, pruning.most_pairs
         self.multiplier, self.margin = pruning.multiplier, pruning.margin
-        self.knee, self.doubt, self.outside = pruning.knee, pruning.doubt, pruning.outside
+        self.knee, self.relative_error, self.outside = (
+            pruning.knee,
+            pruning.relative_error,
+            pruning.outside,
+        )
         size = FIRST_CAPACITY
         masses, cut = np.empty((size, max(width, 1))), np.empty(size, np.int64)
-        prints = np.empty((size, width + 1 if pruning.doubt else 0), np.uint64)
-        self.store([masses, cut, np.empty(size), prints, np.empty((size, 2), np.int32)])
+        fingerprints = np.empty((size, width + 1 if pruning.relative_error else 0), np.uint64)
+        self.store([masses, cut, np.empty(size), fingerprints, np.empty((size, 2), np.int32)])
 
     def add(
-        self, left: Table, right: Table, to_right: Restriction, to_result: Restriction
-    ) -> tuple[Table, IndexArray]:
+        self, left: StateTable, right: StateTable, to_right: Restriction, to_result: Restriction
+    ) -> tuple[StateTable, IndexArray]:
         """Add up each state of `left` and each that agrees with it in `right`.
 
         The scopes of `right` and of the result lie within that of `left`. Also returns the two
@@ -144,7 +150,7 @@ class Builder:
                 self.add_buckets(bucket, partner[bucket])
                 start[target[bucket] + 1] = self.count
         *columns, parents = [array[: self.count].copy() for array in self.arrays]
-        return Table(np.asarray(start), *columns), parents
+        return StateTable(np.asarray(start), *columns), parents
 
     @cython.cfunc
     @cython.nogil
@@ -164,7 +170,7 @@ class Builder:
                 if self.counter.tick(self.width + 1):
                     with cython.gil:
                         raise GaveUp
-                if self.draft(bucket, state, partner) and not (thorough and self.is_beaten()):
+                if self.draft(bucket, state, partner) and not (thorough and self.is_dominated()):
                     self.count += 1
                 if self.count == self.cut.shape[0]:
                     with cython.gil:
@@ -195,42 +201,42 @@ class Builder:
                 self.masses[self.count, column] = min(mine + theirs, self.knee)
         self.cut[self.count], self.pairs[self.count] = cut, pairs
         self.parents[self.count, 0], self.parents[self.count, 1] = state, partner
-        if self.doubt:
-            self.draft_prints(bucket, state, partner)
+        if self.relative_error:
+            self.draft_fingerprints(bucket, state, partner)
         return pairs <= self.most_pairs
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def draft_prints(self, bucket: Index, state: Index, partner: Index) -> cython.void:
+    def draft_fingerprints(self, bucket: Index, state: Index, partner: Index) -> cython.void:
         """The sums of `draft` once more, on fingerprints."""
-        pairs: Bits = self.left.prints[state, 0] + self.right.prints[partner, 0]
+        pairs: Bits = self.left.fingerprints[state, 0] + self.right.fingerprints[partner, 0]
         part: Index
         for part in range(self.width):
-            self.prints[self.count, 1 + part] = 0
+            self.fingerprints[self.count, 1 + part] = 0
         for part in range(self.result_column.shape[1]):
             column: Index = self.right_column[bucket, part]
-            mass: Bits = self.left.prints[state, 1 + part]
+            mass: Bits = self.left.fingerprints[state, 1 + part]
             if column >= 0:
-                pairs += 2 * mass * self.right.prints[partner, 1 + column]
-                mass += self.right.prints[partner, 1 + column]
+                pairs += 2 * mass * self.right.fingerprints[partner, 1 + column]
+                mass += self.right.fingerprints[partner, 1 + column]
                 if self.left.masses[state, part] + self.right.masses[partner, column] > self.knee:
-                    pairs -= (mass - KNEE_PRINT) * (mass - KNEE_PRINT)
-                    mass = KNEE_PRINT
+                    pairs -= (mass - KNEE_FINGERPRINT) * (mass - KNEE_FINGERPRINT)
+                    mass = KNEE_FINGERPRINT
             if self.result_column[bucket, part] >= 0:
-                self.prints[self.count, 1 + self.result_column[bucket, part]] = mass
-        self.prints[self.count, 0] = pairs
+                self.fingerprints[self.count, 1 + self.result_column[bucket, part]] = mass
+        self.fingerprints[self.count, 0] = pairs
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def is_beaten(self) -> cython.bint:
+    def is_dominated(self) -> cython.bint:
         """Whether the candidate is ruled out. If not, the states that it rules out are dropped."""
         candidate: Index = self.count
         state: Index
         for state in range(candidate - 1, self.bucket_start - 1, -1):
             if self.rules_out(state, candidate):
-                # Neighbouring candidates fall to the same state, so it moves up the queue.
+                # The same state is likely to rule out the next candidate, so it is tested sooner.
                 slot: Index = candidate - 1 - (candidate - 1 - state) // PROMOTION
                 self.relocate(state, candidate)
                 self.relocate(slot, state)
@@ -251,13 +257,13 @@ class Builder:
     @cython.nogil
     @cython.exceptval(check=False)
     def rules_out(self, state: Index, other: Index) -> cython.bint:
-        """Whether `state` does well enough against `other` for every way of completing it."""
+        """Whether `state` dominates `other`, however the rest of the graph is partitioned."""
         extra_cut: Weight = self.cut[state] - self.cut[other]
         allowed: cython.double = -self.margin - self.multiplier * extra_cut
         if extra_cut <= 0:
             allowed = max(allowed, 0.0)
         excess: cython.double = self.pairs[state] - self.pairs[other]
-        if self.doubt:
+        if self.relative_error:
             excess = self.most_excess(self.pairs[state], self.pairs[other], state, other, 0)
         part: Index
         for part in range(self.width):
@@ -268,9 +274,9 @@ class Builder:
             theirs: cython.double = self.masses[other, part]
             joining: cython.double = min(self.outside, self.knee - (mine + theirs) / 2)
             heavier: cython.double = mine - theirs
-            if self.doubt:
+            if self.relative_error:
                 heavier = self.most_excess(mine, theirs, state, other, 1 + part)
-                joining += self.doubt * self.knee
+                joining += self.relative_error * self.knee
             excess += 2 * max(heavier, 0.0) * joining
         return excess <= allowed
 
@@ -282,9 +288,9 @@ class Builder:
         self, mine: cython.double, theirs: cython.double, state: Index, other: Index, column: Index
     ) -> cython.double:
         """The most by which one inexact value can exceed another."""
-        if self.prints[state, column] == self.prints[other, column]:
+        if self.fingerprints[state, column] == self.fingerprints[other, column]:
             return 0
-        return mine - theirs + self.doubt * (mine + theirs)
+        return mine - theirs + self.relative_error * (mine + theirs)
 
     @cython.cfunc
     @cython.inline
@@ -296,8 +302,8 @@ class Builder:
         part: Index
         for part in range(self.width):
             self.masses[slot, part] = self.masses[state, part]
-        for part in range(self.prints.shape[1]):
-            self.prints[slot, part] = self.prints[state, part]
+        for part in range(self.fingerprints.shape[1]):
+            self.fingerprints[slot, part] = self.fingerprints[state, part]
         self.cut[slot], self.pairs[slot] = self.cut[state], self.pairs[state]
         self.parents[slot, 0], self.parents[slot, 1] = (
             self.parents[state, 0],
@@ -310,4 +316,4 @@ class Builder:
         self.store([np.concatenate([array, array]) for array in self.arrays])
 
     def store(self, arrays: list[Array]) -> None:
-        self.masses, self.cut, self.pairs, self.prints, self.parents = self.arrays = arrays
+        self.masses, self.cut, self.pairs, self.fingerprints, self.parents = self.arrays = arrays

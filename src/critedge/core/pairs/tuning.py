@@ -1,162 +1,231 @@
-"""Every value that steers the search for pairs, and the settings that a V-cycle draws from them.
+"""The tuned values of the engine for pairs.
 
-Work is counted in steps, or in passes over a graph. Settings are drawn at random so that no kind
-of graph is left out: meshes and random graphs want long, hot anneals, and utilities short ones.
+A *pass* is as many steps as reading the graph. The annealing kernel reads its values on import.
 """
 
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from critedge.core.search.chance import Range, log_uniform
-from critedge.core.search.loop import REGION_STEPS
+from critedge.core.search.chance import Range
+from critedge.core.search.shared_tuning import EFFORT, StepTable
 
 
 @dataclass(frozen=True)
 class CycleRanges:
+    """What a V-cycle draws its settings from. Longer, hotter cycles gain more, and are fewer."""
+
     #: The passes that the finest level is annealed for, in the first rounds.
-    sweeps: float
+    sweeps: float = 2.4
     #: The first temperature of each level, as a share of its typical cut edge.
-    heat: Range
+    heat: Range = (0.1, 0.55)
     #: Coarse borders are ragged, so the coarsest level may exceed the budget by up to this share.
-    inflation: float
+    inflation: float = 0.5
     #: The chance to start from the best partition so far.
-    warm_chance: float
+    warm_chance: float = 0.45
     #: Coarse levels are cheap and decide the most, so their work shrinks by only this power.
     level_exponent: float = 0.83
 
 
 @dataclass(frozen=True)
-class Regime:
+class CycleRegime:
     """How to search for one kind of answer."""
 
-    exploring: CycleRanges
-    #: An effort of 1 buys at least these steps, by node count.
-    least_steps: tuple[Range, ...] = ((1, 1),)
+    exploring: CycleRanges = CycleRanges()
+    #: An effort of 1 buys at least these steps.
+    least_steps: StepTable = ((1, 1),)
     #: The search ends once it has gained nothing for this share of its steps.
     patience: float = 0.6
-    #: How many times as long cycles on the overlay go on.
+    #: How many times as long the cycles on the overlay go on.
     combining: float = 1
-    #: The chance that one of those starts from a rival of the best partition.
+    #: The chance that one of those starts from another partition than the best.
     rival_chance: float = 0
 
 
-_EXPLORING = CycleRanges(2.4, (0.1, 0.55), 0.5, 0.45)
-
-
 @dataclass(frozen=True)
-class Tuning:
+class SearchTuning:
+    """Exploring finds new borders, and combining makes the most of those that are known."""
+
     #: With at least this many parts, one round improves them all side by side.
-    many_parts: float = 12
-    shattering: Regime = Regime(_EXPLORING)
+    least_many_parts: float = 12
+    many_parts: CycleRegime = CycleRegime()
     #: With fewer, what matters is to meet the right borders, and to choose well among them.
-    dividing: Regime = Regime(_EXPLORING, ((100, 1e6), (1000, 3e7)), math.inf, 2, 0.3)
-    #: A budget of a few edges buys a neck, which any one pass over a large graph may miss.
-    necking: Regime = Regime(_EXPLORING, REGION_STEPS, 0.5, 2, 0.3)
+    few_parts: CycleRegime = CycleRegime(
+        least_steps=((100, 1e6), (1000, 3e7)), patience=math.inf, combining=2, rival_chance=0.3
+    )
+    #: A budget of a few edges buys one or two small cuts, which any one pass may miss.
+    small_budget: CycleRegime = CycleRegime(
+        least_steps=EFFORT.region_steps, patience=0.5, combining=2, rival_chance=0.3
+    )
     #: A small world has no natural borders. Its answers improve slowly, by long anneals of the
     #: finest levels of the best one.
-    lingering: Regime = Regime(
-        CycleRanges(20.0, (0.33, 0.47), 0.5, 0.7, 1.1), ((100, 3e6), (1000, 1e8)), 0.25
+    small_world: CycleRegime = CycleRegime(
+        CycleRanges(sweeps=20.0, heat=(0.33, 0.47), warm_chance=0.7, level_exponent=1.1),
+        least_steps=((100, 3e6), (1000, 1e8)),
+        patience=0.25,
     )
-
-    #: Graphs of this many nodes are folded first, if that leaves at most this share of them.
-    least_folded: int = 20_000
-    folded_share: float = 0.7
-    #: Folding heeds these multiples of what a unit of mass costs in a typical part, and of what it
-    #: gains by leaving the largest. It may lose this share of a node's edges.
-    fold_margin: float = 0.7
-    alone_margin: float = 2
-    fold_slack: float = 0.03
-    #: The steps shrink by this power of what folding leaves.
-    folded_exponent: float = 0.4
-
-    #: A round runs this many cycles on the whole graph, to look for new borders.
+    #: A round runs this many cycles on the whole graph.
     explorers: int = 3
     #: Then cycles on their overlay choose among the borders, for this many passes over the whole
     #: graph, or this many over the overlay if that is less.
-    combining: CycleRanges = CycleRanges(8.0, (0.12, 0.42), 0.0, 0.7)
+    combining: CycleRanges = CycleRanges(
+        sweeps=8.0, heat=(0.12, 0.42), inflation=0, warm_chance=0.7
+    )
     combining_passes: float = 30
     overlay_passes: float = 1000
-    #: Each round, all of these lengths grow by this share, up to a factor.
+    #: The chance that flows redraw the borders of a cycle, and the passes that they take.
+    flow_chance: float = 0.4
+    flow_passes: int = 40
+    #: Regions are sought twice in a round while the worst does this share of the best answer's
+    #: damage, and else in every other round.
+    rivalling_share: float = 0.5
+    #: The paper's methods with flows compete up to this size of graph, with so many minimum cuts.
+    #: They take more than linear time, and on larger graphs are far behind anyway.
+    most_baseline_size: int = 4000
+    most_minimum_cuts: int = 12
+
+
+@dataclass(frozen=True)
+class CycleTuning:
+    """More varied cycles suit more kinds of graph, and waste more steps on each."""
+
+    #: Each round, the anneals grow longer by this share, up to a factor.
     growth: float = 0.03
     most_growth: float = 8.0
-    #: A cycle doubles its sweeps again and again with this chance, and gets hotter each time.
+    #: A cycle doubles its sweeps again and again with this chance, and gets hotter each time. It
+    #: may do so this many more times whenever the number of rounds has doubled.
     doubling_chance: float = 0.2
+    doublings_per_octave: float = 1.5
     heat_per_doubling: float = 1.15
     most_heat: float = 0.6
-
     #: The chance that a cycle is held to the budget, and how firmly. The others follow the
     #: multiplier, and yield alternatives that can be spliced.
     held_chance: float = 0.7
     stiffness: Range = (0.9, 9.0)
-    #: On networks of every kind tried, the cut grows about as this power of the multiplier.
-    elasticity: float = 0.4
-
     #: Coarsening ends at a level that keeps more than this share of the nodes.
-    stalled: float = 0.85
-    #: The share of the multiplier that it heeds within the parts of a warm start.
+    stalled_share: float = 0.85
+    #: The share of the multiplier that coarsening heeds within the parts of a warm start.
     warm_merge_penalty: float = 0.6
 
-    #: The chance that flows redraw the borders of a cycle, and the passes that they take.
-    flow_chance: float = 0.4
-    flow_passes: int = 40
-    #: Regions are sought twice in a round while the worst does this share of the best's damage.
-    rivalling_share: float = 0.5
 
+@dataclass(frozen=True)
+class MultiplierTuning:
+    """A multiplier that moves faster meets the budget sooner, and overshoots more."""
 
-TUNING = Tuning()
-
-
-def growth_in(round_number: int) -> float:
-    return min(1 + TUNING.growth * round_number, TUNING.most_growth)
+    #: For the first answer it falls by this factor on each level, or by the second factor after a
+    #: level that kept this share of the nodes.
+    fall: float = 1.5
+    quick_fall: float = 2.5
+    few_merges: float = 0.8
+    #: Annealed parts are evener than merged ones, so the search starts this many times higher.
+    annealed_markup: float = 2.5
+    #: On networks of every kind tried, the cut grows about as this power of the multiplier.
+    elasticity: float = 0.4
+    #: After a cycle, it is scaled by a power of budget over cut, which is kept within this range.
+    corrections: Range = (0.5, 2.0)
+    #: That power is the first of these, plus the second over two more than the cycles so far.
+    least_rate: float = 0.2
+    early_rate: float = 3
+    #: While nothing does damage, cycles that are held to the budget get this multiple of it.
+    blind_markup: float = 4
 
 
 @dataclass(frozen=True)
-class Multipliers:
-    """What a pair is worth in a cycle led by multiplier, and in one held to the budget."""
+class AnnealingTuning:
+    """More freedom escapes more local optima, and takes longer to settle."""
 
-    free: float
-    held: float
+    #: The temperature of a level falls to this share of where it began.
+    final_heat_share: float = 0.2
+    #: New parts feel this share of it, or a sparse graph would melt from the inside.
+    new_part_heat_share: float = 0.6
+    #: A node whose best move costs this many temperatures sleeps until a neighbour moves.
+    frozen: float = 5.0
+    #: Masses drift, so all nodes are woken after this many times the work that waking them takes.
+    wake_interval: int = 8
+    #: A level with few nodes awake stops after this many times its sweeps.
+    sweep_allowance: float = 6.0
+    #: Far below the budget, a unit of weight still costs this much.
+    least_slope: float = 0.25
+    #: Each sweep moves the multiplier by up to this share, and a level by up to this factor.
+    multiplier_gain: float = 0.1
+    multiplier_span: float = 4.0
 
 
 @dataclass(frozen=True)
-class CycleSettings:
-    #: The Lagrange multiplier: the edge weight that one pair is worth.
-    multiplier: float
-    merge_penalty: float
-    heat: float
-    sweeps: float
-    #: How firmly the cut is held near the budget; 0 leaves it to the multiplier.
-    stiffness: float
-    inflation: float
-    level_exponent: float
-    warm: bool
-    seed: int
+class FoldingTuning:
+    """Folding more makes each round quicker, and hides more answers from it."""
 
-    @classmethod
-    def draw(
-        cls,
-        ranges: CycleRanges,
-        random: np.random.Generator,
-        multipliers: Multipliers,
-        round_number: int,
-        may_be_warm: bool = True,
-    ) -> "CycleSettings":
-        warm = may_be_warm and random.random() < ranges.warm_chance
-        held = random.random() < TUNING.held_chance
-        # Early rounds stay short, so that a small effort still completes several.
-        doublings = int(random.geometric(1 - TUNING.doubling_chance)) - 1
-        doublings = min(doublings, int(1.5 * math.log2(round_number)))
-        hotter = TUNING.heat_per_doubling**doublings
-        return cls(
-            multiplier=multipliers.held if held else multipliers.free,
-            merge_penalty=TUNING.warm_merge_penalty if warm else 1.0,
-            heat=log_uniform(random, *(min(h * hotter, TUNING.most_heat) for h in ranges.heat)),
-            sweeps=ranges.sweeps * growth_in(round_number) * 2**doublings,
-            stiffness=log_uniform(random, *TUNING.stiffness) if held else 0.0,
-            inflation=ranges.inflation * random.random(),
-            level_exponent=ranges.level_exponent,
-            warm=warm,
-            seed=int(random.integers(2**62)),
-        )
+    #: Graphs of this many nodes are folded first, if that leaves at most this share of them.
+    least_nodes: int = 20_000
+    most_share: float = 0.7
+    #: Folding ends with a step that keeps more than this share of the nodes.
+    stalled_share: float = 0.95
+    #: It heeds these multiples of what a unit of mass costs in a typical part, and of what it gains
+    #: by leaving the largest. It may lose this share of a node's degree.
+    margin: float = 0.7
+    isolation_margin: float = 2
+    slack: float = 0.03
+    #: The search's steps shrink by this power of the share that folding leaves.
+    step_exponent: float = 0.4
+
+
+@dataclass(frozen=True)
+class EdgeBranchingTuning:
+    """More steps prove more answers, and delay those that are not proven after all."""
+
+    #: Branching is tried where the budget buys this many edges at most. By default, the graph's
+    #: size, doubled for each of them, must also stay below the second number.
+    most_failures: int = 12
+    hopeful_size: int = 1_000_000
+    #: It then gets this share of a search's steps before it, and as much per effort after it.
+    step_share: float = 0.5
+    #: With a time limit, this share of the time is kept for it.
+    time_share: float = 0.4
+    #: What it gets for a certificate at an effort of 1. Half goes to a proof, and half to this many
+    #: ever weaker bounds.
+    certifying_steps: float = 4e8
+    weaker_bounds: int = 3
+    #: Loads start from this many trees. As many more follow whenever branching has cost as much.
+    trees: int = 6
+    #: A new tree takes over at least this share of each pair, since the old ones avoid the edges
+    #: that have been spared since.
+    least_tree_share: float = 0.02
+
+
+@dataclass(frozen=True)
+class ExactTuning:
+    """The methods of proof take turns, so time for one is time taken from the next."""
+
+    #: Shares of the time that is left: for the small cuts and again for contracting, for the
+    #: search, for a bound, and for the dynamic program.
+    preparing_share: float = 0.25
+    search_share: float = 0.25
+    bound_share: float = 0.25
+    dynamic_share: float = 0.7
+    #: Where another method could take over, the dynamic program gets these steps. Up to this width
+    #: it is far the quickest, and past it only on tiny graphs.
+    narrow_width: int = 5
+    narrow_steps: int = 10**10
+    wide_steps: int = 3 * 10**7
+    #: On a narrow graph, branching comes first for these steps. Before a bound it gets the others.
+    branching_steps: int = 10**9
+    trial_steps: int = 10**7
+    #: Settling near ties exactly may take this many times the steps that finding them took.
+    tie_factor: int = 4
+    #: The dynamic program improves its multiplier in up to this many passes, while a better one
+    #: could close more than this share of the gap.
+    most_dual_passes: int = 8
+    worthwhile_share: float = 0.25
+    #: On sparse networks, pairs fall about this many times faster than the cut grows.
+    typical_elasticity: float = 1.4
+    #: The knee starts at this multiple of the heaviest known part, and grows by up to this factor.
+    first_knee: float = 1.2
+    knee_growth: float = 1.25
+
+
+SEARCH = SearchTuning()
+CYCLES = CycleTuning()
+MULTIPLIER = MultiplierTuning()
+ANNEALING = AnnealingTuning()
+FOLDING = FoldingTuning()
+BRANCHING = EdgeBranchingTuning()
+EXACT = ExactTuning()

@@ -4,20 +4,18 @@ import numpy as np
 
 from critedge.core.pairs.annealing import Annealer
 from critedge.core.pairs.partition import Partition
-from critedge.core.pairs.tuning import TUNING, CycleSettings
+from critedge.core.pairs.settings import CycleSettings
+from critedge.core.pairs.tuning import CYCLES, MULTIPLIER
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
 from critedge.core.search.loop import pass_steps
 from critedge.core.structures.arrays import IndexArray
 from critedge.core.structures.graph import Graph
 
-_COARSENING_PASSES = 3
-_REFINING_PASSES = 2
-# The multiplier falls faster while few nodes merge at it.
-_MULTIPLIER_FALL, _QUICK_MULTIPLIER_FALL, _FEW_MERGES = 1.5, 2.5, 0.8
+# What it costs to build a level, and to return to it.
+_COARSENING_PASSES, _REFINING_PASSES = 3, 2
+# The first multiplier heeds no mass below this share of the largest, so that it stays finite.
 _LEAST_MASS_SHARE = 1e-30
-# Annealed parts are evener than merged ones, so a higher multiplier gives the same cut.
-_ANNEALED_MARKUP = 2.5
 
 
 def v_cycle(
@@ -58,7 +56,7 @@ def _coarsen(
         contraction, coarse_groups = clusterer.cluster(
             graph, groups, settings.merge_penalty * settings.multiplier
         )
-        if len(coarse_groups) > TUNING.stalled * graph.node_count:
+        if len(coarse_groups) > CYCLES.stalled_share * graph.node_count:
             break
         levels.append((graph, contraction))
         graph, groups = graph.contract(contraction), coarse_groups
@@ -79,13 +77,12 @@ def agglomerate(
         counter.spend(pass_steps(coarse, _COARSENING_PASSES))
         contraction, groups = clusterer.cluster(coarse, groups, multiplier)
         count = len(groups)
-        multiplier /= (
-            _MULTIPLIER_FALL if count < _FEW_MERGES * coarse.node_count else _QUICK_MULTIPLIER_FALL
-        )
+        has_few_merges = count >= MULTIPLIER.few_merges * coarse.node_count
+        multiplier /= MULTIPLIER.quick_fall if has_few_merges else MULTIPLIER.fall
         if count < coarse.node_count:
             coarse = coarse.contract(contraction)
             contractions.append(contraction)
     labels = np.arange(coarse.node_count, dtype=np.int32)
     for contraction in reversed(contractions):
         labels = labels.take(contraction)
-    return Partition.of(graph, labels), multiplier * _ANNEALED_MARKUP
+    return Partition.of(graph, labels), multiplier * MULTIPLIER.annealed_markup

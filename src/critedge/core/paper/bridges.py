@@ -11,16 +11,16 @@ UNSEEN = cython.declare(Index, -1)
 
 
 def find_bridges(graph: Graph, roots: Indices) -> tuple[Array, RealArray]:
-    """Search depth-first from one root per component.
+    """Tarjan's depth-first search for bridges, from one root per component.
 
-    Returns a flag on each arc that crosses a bridge away from the root, and for each node
-    the mass of its subtree: at the far end of a bridge, that is all the bridge holds on.
+    Returns a flag on each arc that crosses a bridge away from the root, and for each node the mass
+    of its subtree. At the far end of a bridge, that is the mass which the bridge cuts off.
     """
     outward, below = np.zeros(graph.arc_count, np.uint8), np.array(graph.mass)
     is_bridge: Flags = outward
     mass: Reals = below
     entered: Indices = np.full(graph.node_count, UNSEEN, np.int32)
-    reach: Indices = np.empty(graph.node_count, np.int32)
+    low: Indices = np.empty(graph.node_count, np.int32)
     parent: Indices = np.full(graph.node_count, UNSEEN, np.int32)
     next_arc: Indices = np.array(graph.start)
     clock: Index = 0
@@ -30,7 +30,7 @@ def find_bridges(graph: Graph, roots: Indices) -> tuple[Array, RealArray]:
             node: Index = roots[index]
             while node != UNSEEN:
                 if entered[node] == UNSEEN:
-                    entered[node] = reach[node] = clock
+                    entered[node] = low[node] = clock
                     clock += 1
                 above: Index = parent[node]
                 if next_arc[node] < graph.start[node + 1]:
@@ -40,11 +40,11 @@ def find_bridges(graph: Graph, roots: Indices) -> tuple[Array, RealArray]:
                         parent[other] = node
                         node = other
                     elif other != above:
-                        reach[node] = min(reach[node], entered[other])
+                        low[node] = min(low[node], entered[other])
                     continue
                 if above != UNSEEN:
                     mass[above] += mass[node]
-                    reach[above] = min(reach[above], reach[node])
-                    is_bridge[next_arc[above] - 1] = reach[node] > entered[above]
+                    low[above] = min(low[above], low[node])
+                    is_bridge[next_arc[above] - 1] = low[node] > entered[above]
                 node = above
     return outward, below

@@ -30,7 +30,9 @@ class Candidates:
         return cls(
             sources=np.array([cut[0] for cut in cuts], np.int32),
             damage=np.array([cut[1] for cut in cuts], np.float64),
-            start=(np.cumsum([0, *(len(cut[2]) for cut in cuts)]) // 4).astype(np.int32),
+            start=(np.cumsum([0, *(len(cut[2]) for cut in cuts)]) // arcs.itemsize).astype(
+                np.int32
+            ),
             edges=np.minimum(arcs, twin[arcs]),
         )
 

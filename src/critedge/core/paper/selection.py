@@ -34,19 +34,19 @@ class _Selection:
     left: Weight
     remaining: Weights
     taken: Flags
-    # The cuts that hold edge e are owners[owner_start[e]:owner_start[e + 1]].
-    owner_start: Indices
-    owners: Indices
+    # The cuts that hold edge e are cuts_of_edge[first_cut[e]:first_cut[e + 1]].
+    first_cut: Indices
+    cuts_of_edge: Indices
     tied: Heap
 
     def __init__(self, candidates: Candidates, weights: WeightArray, limit: int) -> None:
         count, edges = len(candidates.damage), candidates.edges
         self.start, self.edges, self.damage = candidates.start, edges, candidates.damage
         self.weights, self.left = weights, limit
-        owner = np.repeat(np.arange(count, dtype=np.int32), np.diff(candidates.start))
-        self.remaining = sum_by_group(owner, weights[edges], count)
-        self.owners = owner[np.argsort(edges, kind="stable")]
-        self.owner_start = np.cumsum(
+        cut_of_entry = np.repeat(np.arange(count, dtype=np.int32), np.diff(candidates.start))
+        self.remaining = sum_by_group(cut_of_entry, weights[edges], count)
+        self.cuts_of_edge = cut_of_entry[np.argsort(edges, kind="stable")]
+        self.first_cut = np.cumsum(
             np.bincount(edges + 1, minlength=len(weights) + 1), dtype=np.int32
         )
         self.taken = np.zeros(len(weights), np.uint8)
@@ -79,8 +79,8 @@ class _Selection:
                 continue
             self.taken[edge] = True
             self.left -= self.weights[edge]
-            for holding in range(self.owner_start[edge], self.owner_start[edge + 1]):
-                other: Index = self.owners[holding]
+            for holding in range(self.first_cut[edge], self.first_cut[edge + 1]):
+                other: Index = self.cuts_of_edge[holding]
                 self.remaining[other] -= self.weights[edge]
                 if self.tied.holds(other):
                     self.tied.offer(other, self.remaining[other])

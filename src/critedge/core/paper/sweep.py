@@ -49,8 +49,8 @@ class Sweep:
     subtree_mass: Reals
     component_mass: cython.double
 
-    # The nodes of B are shut. A node's outlet is its weight to B, and its excess is the net flow
-    # that it sends into B. A circulation reversed is one too, so a search may go either way.
+    # The nodes of B are shut. A node's sink capacity is its weight to B, and its excess is the net
+    # flow that it sends into B. A circulation reversed is one too, so a search may go either way.
     flow: Flow
     frontier: Indices
     frontier_size: Index
@@ -134,7 +134,7 @@ class Sweep:
                 piece = self.subtree_mass[self.graph.head[first]]
             elif not self.flow.side[self.graph.head[first]]:
                 scanned: Index = self.flow.tree_size
-                self.flow.plant(self.graph.head[first])
+                self.flow.add_root(self.graph.head[first])
                 self.flow.grow(ALL_NODES)
                 piece = self.tree_mass(scanned)
             damage += 2 * piece * counted
@@ -177,14 +177,14 @@ class Sweep:
     def maximum_flow(self, source: Index) -> Weight:
         """Augment until the limit is passed, or until the tree is the source's side of a cut."""
         self.flow.begin_tree(FORWARD if self.flow.excess[source] <= 0 else BACKWARD)
-        self.flow.plant(source)
-        value: Weight = self.flow.absorb(source, self.flow.room(source))
+        self.flow.add_root(source)
+        value: Weight = self.flow.absorb(source, self.flow.deficit(source))
         while value <= self.limit or not self.reuse:
             self.flow.forget_tree()
             last: Index = self.flow.search(source, ALL_NODES)
             if self.counter.expired or last == NONE:
                 break
-            value += self.flow.absorb(last, self.flow.room(last))
+            value += self.flow.absorb(last, self.flow.deficit(last))
             self.paths += 1
         return value
 
@@ -248,13 +248,13 @@ class Sweep:
                 other: Index = self.graph.head[arc]
                 if self.flow.side[other] == SHUT:
                     continue
-                if self.flow.outlet[other] == 0:
+                if self.flow.sink_capacity[other] == 0:
                     self.frontier[self.frontier_size] = other
                     self.frontier_size += 1
-                self.flow.outlet[other] += self.graph.weight[arc]
+                self.flow.sink_capacity[other] += self.graph.weight[arc]
                 self.flow.excess[other] += self.flow.residual[arc] - self.flow.capacity[arc]
                 excess: Weight = self.flow.excess[other]
-                known: Weight = self.flow.outlet[other] + max(excess, -excess)
+                known: Weight = self.flow.sink_capacity[other] + max(excess, -excess)
                 if self.reuse and known > self.limit:
                     self.enter_b(other)
 

@@ -1,4 +1,4 @@
-"""One step of coarsening: the nodes that lean most on one neighbour join it."""
+"""One level of coarsening: nodes that are tied mostly to one neighbour join its cluster."""
 
 import cython
 import numpy as np
@@ -16,15 +16,16 @@ from cython.cimports.critedge.core.structures.native import (
 )
 from cython.cimports.libc.math import sqrt
 
+from critedge.core.search.shared_tuning import COARSENING
 from critedge.core.structures.arrays import IndexArray
 
 # Nodes are shuffled within blocks of this many, so that a large graph is still read in order.
 BLOCK = cython.declare(Index, 1024)
-# The share of the nodes that seek a cluster, and how many are sampled to find their urgency.
-SHARE = cython.declare(cython.double, 0.62)
-SAMPLE = cython.declare(Index, 31)
-# Ratings vary at random by up to this share, so that no two cycles coarsen alike.
-NOISE = cython.declare(cython.double, 0.2)
+MOVING_SHARE = cython.declare(cython.double, COARSENING.moving_share)
+SAMPLE_SIZE = cython.declare(Index, COARSENING.sample_size)
+RATING_NOISE = cython.declare(cython.double, COARSENING.rating_noise)
+# Added to a mass, this avoids a division by zero.
+TINY = cython.declare(cython.double, 1e-300)
 
 
 @cython.final
@@ -45,19 +46,19 @@ class Clusterer:
     random_state: Bits
 
     order: Indices
-    joined: Flags
+    is_joined: Flags  # whether another node has joined this one, which then stays where it is
     urgency: Reals
     volume: Reals  # of a cluster: the weighted degrees of its nodes, added up
     mass: Reals
-    pull: Reals
-    sample: Reals
+    weight_to: Reals  # scratch: the weight from the visited node to each cluster
+    sample: Reals  # a reservoir sample of the urgencies
 
     def __init__(self, capacity: Index, seed: int) -> None:
-        self.random_state, self.sample = seed, new_reals(SAMPLE)
-        self.order, self.joined = new_indices(capacity), new_flags(capacity)
+        self.random_state, self.sample = seed, new_reals(SAMPLE_SIZE)
+        self.order, self.is_joined = new_indices(capacity), new_flags(capacity)
         self.urgency, self.volume = new_reals(capacity), new_reals(capacity)
-        self.mass, self.pull = new_reals(capacity), new_reals(capacity)
-        self.pull[:] = 0
+        self.mass, self.weight_to = new_reals(capacity), new_reals(capacity)
+        self.weight_to[:] = 0
 
     def cluster(
         self, graph: Graph, groups: Indices, multiplier: cython.double
@@ -70,7 +71,7 @@ class Clusterer:
             threshold: cython.double = self.prepare()
             for index in range(graph.node_count):
                 node: Index = self.order[index]
-                if self.urgency[node] >= threshold and not self.joined[node]:
+                if self.urgency[node] >= threshold and not self.is_joined[node]:
                     self.join(node)
         return self.clusters()
 
@@ -79,42 +80,43 @@ class Clusterer:
         graph: Graph,
         groups: Indices,
         price: cython.double,
-        alone: cython.double,
+        isolation_gain: cython.double,
         slack: cython.double,
     ) -> tuple[IndexArray, IndexArray]:
-        """Like `cluster`, but only merge the light nodes that lean mostly on one neighbour.
+        """Like `cluster`, but merge only light nodes with most of their weight on one edge.
 
-        Moving such a node to that neighbour's part saves the excess of their edge over its others,
-        and a unit of its mass costs `price` at most. It is merged if that loses less than the
-        share `slack` of its edges, unless it would pay to cut it off, at `alone` for a unit.
+        Moving such a node into that neighbour's part lowers the cut by the excess of their edge
+        over its other edges, and costs at most `price` for each unit of its mass. It is merged if
+        that loses less than the share `slack` of its degree. A node is left out if isolating it
+        would gain more than its edge weighs, at `isolation_gain` for each unit of mass.
         """
         self.graph, self.groups = graph, groups
         self.label = np.arange(graph.node_count, dtype=np.int32)
         node: Index
         arc: Index
         with cython.nogil:
-            self.joined[:] = False
+            self.is_joined[:] = False
             # What has to move with a node. Without it, a whole chain would fold in one step.
             self.mass[:] = 0
             for node in range(graph.node_count):
-                if self.joined[node] or graph.start[node] == graph.start[node + 1]:
+                if self.is_joined[node] or graph.start[node] == graph.start[node + 1]:
                     continue
                 heaviest: Index = graph.start[node]
                 degree: cython.double = 0
                 for arc in range(graph.start[node], graph.start[node + 1]):
                     degree += graph.weight[arc]
                     heaviest = arc if graph.weight[arc] > graph.weight[heaviest] else heaviest
-                host: Index = graph.head[heaviest]
+                neighbour: Index = graph.head[heaviest]
                 excess: cython.double = 2.0 * graph.weight[heaviest] - degree
-                moved: cython.double = graph.mass[node] + self.mass[host]
+                moved: cython.double = graph.mass[node] + self.mass[neighbour]
                 if (
-                    groups[host] != groups[node]
-                    or alone * graph.mass[node] > graph.weight[heaviest]
+                    groups[neighbour] != groups[node]
+                    or isolation_gain * graph.mass[node] > graph.weight[heaviest]
                 ):
                     continue
                 if excess >= 0 and price * moved <= excess + slack * degree:
-                    self.label[node], self.mass[node] = self.label[host], moved
-                    self.joined[host] = True
+                    self.label[node], self.mass[node] = self.label[neighbour], moved
+                    self.is_joined[neighbour] = True
         return self.clusters()
 
     @cython.cfunc
@@ -132,31 +134,31 @@ class Clusterer:
     @cython.exceptval(check=False)
     def prepare(self) -> cython.double:
         """Make every node a cluster, shuffle them, and return the urgency needed to move."""
-        willing: Index = 0
+        eligible: Index = 0
         node: Index
         for node in range(self.graph.node_count):
             self.label[node] = node
-            self.joined[node] = False
+            self.is_joined[node] = False
             self.mass[node] = self.graph.mass[node]
             slot: Index = node - random_below(cython.address(self.random_state), node % BLOCK + 1)
             self.order[node] = self.order[slot]
             self.order[slot] = node
-            self.measure(node)
+            self.rate(node)
             if self.urgency[node] > 0:
-                willing += 1
-                slot = willing - 1
-                if willing > SAMPLE:
-                    slot = random_below(cython.address(self.random_state), willing)
-                if slot < SAMPLE:
+                eligible += 1
+                slot = eligible - 1
+                if eligible > SAMPLE_SIZE:
+                    slot = random_below(cython.address(self.random_state), eligible)
+                if slot < SAMPLE_SIZE:
                     self.sample[slot] = self.urgency[node]
-        return self.sample_threshold(min(willing, SAMPLE)) if willing else 1
+        return self.sample_threshold(min(eligible, SAMPLE_SIZE)) if eligible else 1
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def sample_threshold(self, count: Index) -> cython.double:
-        """The least of the highest SHARE of the sample, by a partial selection sort."""
-        last: Index = min(cython.cast(Index, SHARE * count), count - 1)
+        """The least of the highest `MOVING_SHARE` of the sample, by a partial selection sort."""
+        last: Index = min(cython.cast(Index, MOVING_SHARE * count), count - 1)
         rank: Index
         other: Index
         for rank in range(last + 1):
@@ -170,7 +172,8 @@ class Clusterer:
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def measure(self, node: Index) -> cython.void:
+    def rate(self, node: Index) -> cython.void:
+        """Set a node's volume and urgency."""
         mass: cython.double = self.graph.mass[node]
         degree: cython.double = 0
         gain: cython.double = 0
@@ -183,7 +186,7 @@ class Clusterer:
                 gain = max(gain, weight - 2 * self.multiplier * mass * self.graph.mass[other])
         self.volume[node] = degree
         # Lighter nodes go first, which keeps the clusters of a level alike in size.
-        scale: cython.double = degree * sqrt(sqrt(mass + 1e-300))
+        scale: cython.double = degree * sqrt(sqrt(mass + TINY))
         self.urgency[node] = self.jitter() * gain / scale if gain > 0 else 0
 
     @cython.cfunc
@@ -191,7 +194,7 @@ class Clusterer:
     @cython.nogil
     @cython.exceptval(check=False)
     def jitter(self) -> cython.double:
-        return 1 + NOISE * random_share(cython.address(self.random_state))
+        return 1 + RATING_NOISE * random_share(cython.address(self.random_state))
 
     @cython.cfunc
     @cython.inline
@@ -202,15 +205,15 @@ class Clusterer:
         arc: Index
         for arc in range(self.graph.start[node], self.graph.start[node + 1]):
             if self.groups[self.graph.head[arc]] == self.groups[node]:
-                self.pull[self.label[self.graph.head[arc]]] += self.graph.weight[arc]
+                self.weight_to[self.label[self.graph.head[arc]]] += self.graph.weight[arc]
         best: Index = NONE
         best_rating: cython.double = 0
         for arc in range(self.graph.start[node], self.graph.start[node + 1]):
             other: Index = self.label[self.graph.head[arc]]
             gain: cython.double = (
-                self.pull[other] - 2 * self.multiplier * self.mass[node] * self.mass[other]
+                self.weight_to[other] - 2 * self.multiplier * self.mass[node] * self.mass[other]
             )
-            self.pull[other] = 0
+            self.weight_to[other] = 0
             if gain > 0:
                 rating: cython.double = (
                     self.jitter() * gain / sqrt(self.volume[node] + self.volume[other])
@@ -221,7 +224,7 @@ class Clusterer:
             self.label[node] = best
             self.volume[best] += self.volume[node]
             self.mass[best] += self.mass[node]
-            self.joined[best] = True
+            self.is_joined[best] = True
 
     @cython.cfunc
     @cython.nogil

@@ -14,27 +14,10 @@ import numpy as np
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.runtime.tasks import Task
+from critedge.core.search.shared_tuning import EFFORT
 
 Found = TypeVar("Found")
 
-# The first rounds gain the most by far, so every search gets this much on top.
-_STARTING_EFFORT = 0.05
-#: About the passes over the graph that a round takes. Dense graphs get this much at least.
-ROUND_PASSES = 150
-#: The steps that an effort of 1 buys, by node count. Large graphs need fewer per node, because
-#: a round improves all of their regions together.
-STEPS = (
-    (12, 2e6),
-    (50, 4e6),
-    (100, 5e6),
-    (250, 1.5e7),
-    (2000, 2.5e7),
-    (30_000, 8e7),
-    (100_000, 2.3e8),
-    (1_000_000, 2.2e9),
-)
-#: At least these, where the answer is a few regions, which any one pass may miss.
-REGION_STEPS = ((100, 1e6), (3000, 3e7), (30_000, 2.5e8))
 # Calling kernels from Python costs about this many steps, however small the graph.
 _CALL_STEPS = 9000
 
@@ -79,14 +62,18 @@ class Strategy(ABC, Generic[Found]):
         return False
 
     def steps_per_effort(self) -> float:
-        return max(steps_by_size(self.graph.node_count, STEPS), ROUND_PASSES * self.graph.size)
+        return max(
+            steps_by_size(self.graph.node_count, EFFORT.steps),
+            EFFORT.round_passes * self.graph.size,
+        )
 
     def round_steps(self) -> float:
         """What a round is taken to cost until one has been measured."""
-        return ROUND_PASSES * self.graph.size
+        return EFFORT.round_passes * self.graph.size
 
     def allowance(self) -> float:
-        return (self.run.effort + _STARTING_EFFORT) * self.steps_per_effort()
+        """The steps that the search may take."""
+        return (self.run.effort + EFFORT.starting_effort) * self.steps_per_effort()
 
     def improve(self) -> None:
         run, counter, first = self.run, self.counter, self.counter.steps

@@ -1,1 +1,1 @@
-"""Small cuts: all of those with up to three edges, and the necks with a few more."""
+"""Small cuts: all of those with up to three edges, and those with a few more that flows find."""

@@ -7,11 +7,10 @@ import numpy as np
 from critedge.core.flows.inseparable import join_inseparable
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.runtime.run import Run
-from critedge.core.small_cuts.ranking import MOST_EDGES, CutRanking, LoadedCuts, edges_bought
+from critedge.core.search.shared_tuning import CONTRACTION
+from critedge.core.small_cuts.ranking import CutRanking, LoadedCuts, edges_bought
+from critedge.core.small_cuts.structure import MOST_EDGES
 from critedge.core.structures.graph import connect
-
-# Joining may take this many passes over the graph, and repeats while it shrinks it by this much.
-_JOINING_PASSES, _LEAST_JOINING_STEPS, _WORTH_REPEATING = 200, 10**7, 0.95
 
 
 def worst_few(problem: Problem, run: Run, floor: int) -> Answer | None:
@@ -40,10 +39,10 @@ def tightened(problem: Problem, run: Run) -> Problem:
     """The same problem, in which nodes are contracted if a flow above the budget joins them."""
     counter = run.counter()
     while (graph := problem.reduction.graph).arc_count and not run.expired():
-        steps = _LEAST_JOINING_STEPS + _JOINING_PASSES * graph.size
+        steps = CONTRACTION.least_steps + CONTRACTION.passes * graph.size
         merged = join_inseparable(graph, problem.limit, counter, steps)
         if (count := merged.max() + 1) < graph.node_count:
             problem = replace(problem, joined=merged[problem.reduction.contraction])
-        if count > _WORTH_REPEATING * graph.node_count:
+        if count > CONTRACTION.stalled_share * graph.node_count:
             break
     return problem

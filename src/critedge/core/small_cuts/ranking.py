@@ -1,7 +1,7 @@
 """The removals of up to three edges, in exact order of their damage.
 
-A walk works on floats, and its bounds err upwards. What it finds is recounted exactly, and waits
-until nothing that is still to come could be worse.
+The branch and bound works on floats, and its bounds err upwards. What it finds is recounted
+exactly, and waits until nothing that is still to come could be worse.
 """
 
 import heapq
@@ -18,19 +18,20 @@ import numpy as np
 from critedge.core.model.exact import total
 from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
-from critedge.core.small_cuts.boxes import Boxes
-from critedge.core.small_cuts.structure import BRIDGES, SmallCuts
-from critedge.core.small_cuts.walk import Walk
+from critedge.core.search.shared_tuning import SMALL_CUTS
+from critedge.core.small_cuts.best_first import CutBranching
+from critedge.core.small_cuts.structure import BRIDGES, MOST_EDGES, SmallCuts
+from critedge.core.small_cuts.subproblems import DamageBounds
 from critedge.core.structures.arrays import Array, IndexArray, Mask, RealArray, indices_of
 
-MOST_EDGES = 3
-# Loads are scaled to this many bits, which leaves floats room for halves and small multiples.
+# Loads are scaled so that their sum has this many bits, which keeps halves and small multiples of
+# it exact in floats. The root's own load need only be small enough to be squared.
 _LOAD_BITS, _ROOT_BITS = 50, 400
 # Pairs are exact in floats up to this total load. Past it, they are off by less than this share.
 _EXACT_PAIRS_BITS, _PAIRS_ERROR = 24, Fraction(1, 2**44)
-# A walk's steps: some for any graph, some per edge, and up to this many times more with effort.
-_LEAST_STEPS, _STEPS_PER_EDGE, _MOST_EFFORT = 2e8, 4000, 5
+# What an exact recount costs.
 _RECOUNT_STEPS = 20_000
+# As in records.pxd.
 _ROOT_PIECE = 8
 _ALL_SIZES = range(1, MOST_EDGES + 1)
 
@@ -78,24 +79,24 @@ class LoadedCuts:
         self._round(sizes, root)
 
     def _round(self, sizes: Array, root: int) -> None:
-        """Set the whole loads that a walk sees, rounded up."""
-        bulk = total(abs(sizes))
+        """Set the whole loads that the branching sees, rounded up."""
+        total_load = total(abs(sizes))
         # Pairs need only the loads below the root to add up exactly, however heavy that is.
-        below = bulk if self.is_signed or not bulk else bulk - int(sizes[root])
-        scale = 1 << max(below.bit_length() - _LOAD_BITS, bulk.bit_length() - _ROOT_BITS, 0)
+        below = total_load if self.is_signed or not total_load else total_load - int(sizes[root])
+        scale = 1 << max(below.bit_length() - _LOAD_BITS, total_load.bit_length() - _ROOT_BITS, 0)
         loads = (-(-sizes // scale)).astype(np.float64)
         self.load_before = self._sums_before(loads, root)
-        self.lack_before = self._sums_before(np.maximum(loads, 0), root)
+        self.demand_before = self._sums_before(np.maximum(loads, 0), root)
         before = self._sums_before(abs(loads), root)
         inside = before[self.forest.end] - before[:-1]
         self.gains = self.measure.most_parted(inside, inside[self.forest.root] - inside)
-        #: What a damage of 1 in a walk is in the measure's units.
+        #: What a damage of 1 in the branching is in the measure's units.
         self.unit = scale**self.measure.degree
-        #: By how much a walk may overstate a load, and understate a damage.
-        self.doubt, self.margin = len(sizes) * (scale > 1), 0
-        if not self.is_signed and bulk.bit_length() > _EXACT_PAIRS_BITS:
-            most = (bulk // scale + len(sizes)) * (below // scale + len(sizes))
-            self.margin = int(_PAIRS_ERROR * most) + 1
+        #: By how much the branching may overstate a load, and understate a damage.
+        self.load_error, self.damage_error = len(sizes) if scale > 1 else 0, 0
+        if not self.is_signed and total_load.bit_length() > _EXACT_PAIRS_BITS:
+            most = (total_load // scale + len(sizes)) * (below // scale + len(sizes))
+            self.damage_error = int(_PAIRS_ERROR * most) + 1
 
     def _sums_before(self, loads: RealArray, root: int) -> RealArray:
         """Running sums that are 0 just after the root, so that it cannot swamp the others."""
@@ -104,43 +105,49 @@ class LoadedCuts:
         sums[0] = -loads[is_root].sum()
         return sums
 
-    def walk(self, boxes: Boxes, spots_only: bool, sizes: Container[int], *more: Any) -> Walk:
-        """A walk over the removals that have one of these numbers of edges."""
-        walk = Walk(boxes, *more)
+    def branching(
+        self, bounds: DamageBounds, spots_only: bool, sizes: Container[int], *more: Any
+    ) -> CutBranching:
+        """A branching over the removals that have one of these numbers of edges."""
+        branching = CutBranching(bounds, *more)
         for series, cuts in self._families(spots_only and not self.is_signed):
             if len(cuts) <= self.most_edges and len(cuts) in sizes:
-                walk.add(series, cuts)
-        return walk
+                branching.add(series, cuts)
+        return branching
 
     def _families(self, single_cuts: bool) -> Iterator[tuple[Array, tuple[int, ...]]]:
-        """Rows of series, and the minimal cuts that an edge from each is in, as bits."""
+        """Each shape of removal: rows of one series per edge, and the cuts that each edge is in.
+
+        A removal holds up to three minimal cuts, which have one bit each. With `single_cuts`, only
+        removals that are one minimal cut are given.
+        """
         lengths = np.diff(self.small.start)
         bridges = np.full((int(lengths[BRIDGES] > 0), 1), BRIDGES)
         chains = indices_of(lengths[1:] > 1)[:, None] + 1
-        yield bridges, (1,)
-        yield chains.repeat(2, axis=1), (1, 1)
-        yield self.small.triples, (1, 1, 1)
+        yield bridges, (1,)  # one bridge
+        yield chains.repeat(2, axis=1), (1, 1)  # two edges in series
+        yield self.small.triples, (1, 1, 1)  # a minimal cut of three
         if single_cuts:
             return
-        yield bridges.repeat(2, axis=1), (1, 2)
-        yield bridges.repeat(3, axis=1), (1, 2, 4)
-        yield chains[lengths[chains[:, 0]] > 2].repeat(3, axis=1), (1, 3, 2)
-        if len(bridges):
+        yield bridges.repeat(2, axis=1), (1, 2)  # two bridges
+        yield bridges.repeat(3, axis=1), (1, 2, 4)  # three bridges
+        yield chains[lengths[chains[:, 0]] > 2].repeat(3, axis=1), (1, 3, 2)  # three in series
+        if len(bridges):  # two edges in series, and a bridge
             yield np.hstack([chains, chains, np.full_like(chains, BRIDGES)]), (1, 1, 2)
 
     def allowed_steps(self, run: Run) -> int:
-        effort = min(max(run.effort, 1), _MOST_EFFORT)
-        return int(effort * (_LEAST_STEPS + _STEPS_PER_EDGE * len(self.tails)))
+        effort = min(max(run.effort, 1), SMALL_CUTS.most_effort)
+        return int(effort * (SMALL_CUTS.least_steps + SMALL_CUTS.steps_per_edge * len(self.tails)))
 
     def scores(self, run: Run) -> tuple[RealArray, bool]:
         """The damage of the worst spot that each edge is in, and whether all were reached."""
         counter, steps = run.counter(), self.allowed_steps(run)
-        boxes = Boxes(self.small, self, self.problem.limit, True, 0)
-        walk = self.walk(boxes, True, _ALL_SIZES, np.inf, counter)
+        bounds = DamageBounds(self.small, self, self.problem.limit, True, 0)
+        branching = self.branching(bounds, True, _ALL_SIZES, np.inf, counter)
         at_vertices = np.zeros(len(self.weights))
-        walk.score(at_vertices, steps, False)
-        is_complete = not walk.bound()
-        walk.score(at_vertices, 2 * steps, True)
+        branching.score(at_vertices, steps, False)
+        is_complete = not branching.bound()
+        branching.score(at_vertices, 2 * steps, True)
         scores = np.zeros(len(self.tails) + 1)
         scores[self.forest.edge] = at_vertices
         return scores[:-1], is_complete
@@ -206,9 +213,11 @@ class CutRanking:
         """`floor` is a bound on the connectivity that any removal leaves."""
         self.loaded, self.most_damage, self.is_complete = loaded, loaded.intact - floor, True
         self.counter, self.steps = run.counter(), loaded.allowed_steps(run)
-        self.ceiling = float(max(self.most_damage // loaded.unit - loaded.margin, 1))
-        boxes = Boxes(loaded.small, loaded, loaded.problem.limit, spots_only, loaded.doubt)
-        self.walk = loaded.walk(boxes, spots_only, sizes, self.ceiling, self.counter)
+        self.ceiling = float(max(self.most_damage // loaded.unit - loaded.damage_error, 1))
+        bounds = DamageBounds(
+            loaded.small, loaded, loaded.problem.limit, spots_only, loaded.load_error
+        )
+        self.branching = loaded.branching(bounds, spots_only, sizes, self.ceiling, self.counter)
 
     def __iter__(self) -> Iterator[Removal]:
         waiting: list[tuple[int, int, int, Removal]] = []
@@ -216,29 +225,29 @@ class CutRanking:
             while waiting and (not self.is_complete or -waiting[0][0] >= self.most_to_come()):
                 yield heapq.heappop(waiting)[-1]
             dives = not self.is_complete
-            if leaf := self.walk.advance(self.steps * (1 + dives), dives):
+            if leaf := self.branching.advance(2 * self.steps if dives else self.steps, dives):
                 self.counter.spend(_RECOUNT_STEPS)
                 if (removal := self.loaded.recount(leaf)).damage > 0:
                     heapq.heappush(waiting, (-removal.damage, removal.cost, number, removal))
-            elif self.is_complete and self.walk.bound():
+            elif self.is_complete and self.branching.bound():
                 self.is_complete = False
             elif not waiting:
                 return
 
     def most_to_come(self) -> int:
-        """A bound on the damage of all that the walk has yet to reach."""
-        if not (bound := self.walk.bound()):
+        """A bound on the damage of all that the branching has yet to reach."""
+        if not (bound := self.branching.bound()):
             return 0
         if bound >= self.ceiling:
             return self.most_damage
-        return min((int(bound) + self.loaded.margin) * self.loaded.unit, self.most_damage)
+        return min((int(bound) + self.loaded.damage_error) * self.loaded.unit, self.most_damage)
 
     def avoid(self, region: Mask, overlap: float) -> None:
-        """Spare the walk the spots that share more than `overlap` of their nodes with `region`."""
+        """Skip the spots that share more than `overlap` of their nodes with `region`."""
         nodes = self.loaded.forest.node
         vertices = indices_of(nodes >= 0)
         changes = np.diff(region[nodes[vertices]], prepend=False, append=False)
-        self.walk.avoid(
+        self.branching.avoid(
             self._nodes_before, np.append(vertices, np.int32(len(nodes)))[changes], overlap
         )
 

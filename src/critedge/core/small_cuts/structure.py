@@ -1,14 +1,16 @@
 """Every minimal cut of up to three edges, in space that is linear in the graph.
 
-An edge's *covers* are the stubs below it that are tied above it. Edges form a cut exactly when
-each stub covers an even number of them. So an edge with no cover is a bridge, and edges with the
-same covers form a *series*, any two of which are a cut: a chain is one series, however many cuts
-it holds. The minimal cuts of three edges take one edge from each of three series.
+Take a depth-first forest. Each back edge closes one cycle with the tree, and *leaps over* the edges
+of that cycle, itself included. A set of edges is a cut exactly when it has an even number of edges
+on each of these cycles. So an edge that nothing leaps over is a bridge. Edges that the same back
+edges leap over are in *series*, and any two of them are a cut, like two links of a chain. A series
+is stored once, however many cuts it holds. A minimal cut of three edges takes one edge from each of
+three series.
 
-Each stub draws 64 random bits, and an edge's label is the XOR of its covers' bits (Pritchard and
-Thurimella, 2011). Labels that cancel reveal every cut. Where to look for three that do is from
-Nadara, Radecki, Smulewicz and Sokołowski, "Determining 4-edge-connected components in linear
-time", 2021.
+To compare sets of back edges quickly, each back edge draws 64 random bits, and an edge's label is
+the XOR of those that leap over it (Pritchard and Thurimella, 2011). The labels of a cut then
+cancel. Where to look for three that do is from Nadara, Radecki, Smulewicz and Sokołowski,
+"Determining 4-edge-connected components in linear time", 2021.
 """
 
 import itertools
@@ -18,22 +20,24 @@ from typing import Self
 
 import numpy as np
 
-from critedge.core.small_cuts.tree import depth_first, first_covers, heavy_first
+from critedge.core.small_cuts.tree import depth_first, find_leaping, heavy_first
 from critedge.core.structures.arrays import Array, IndexArray, indices_of, pair_keys, running_sums
 from critedge.core.structures.graph import connect
 
+#: The largest cuts that are listed in full.
+MOST_EDGES = 3
 #: The series that holds the bridges.
 BRIDGES = 0
 
 
 @dataclass(frozen=True)
-class Forest:
+class DepthFirstForest:
     """The arrays of `depth_first`. Vertex ``v`` has the subtree ``v .. end[v] - 1``."""
 
     parent: IndexArray
     edge: IndexArray
     node: IndexArray
-    tie: IndexArray
+    upper_end: IndexArray
     end: IndexArray
 
     @classmethod
@@ -42,13 +46,13 @@ class Forest:
         rank, size = heavy_first(rows[0])
         order = np.empty_like(rank)
         order[rank] = np.arange(len(rank), dtype=np.int32)
-        parent, edge, node, tie = rows.take(order, axis=1)
+        parent, edge, node, upper_end = rows.take(order, axis=1)
         renamed = np.append(rank, np.int32(-1))
-        return cls(renamed[parent], edge, node, renamed[tie], (rank + size)[order])
+        return cls(renamed[parent], edge, node, renamed[upper_end], (rank + size)[order])
 
     @cached_property
-    def stubs(self) -> IndexArray:
-        return indices_of(self.tie >= 0)
+    def back_edges(self) -> IndexArray:
+        return indices_of(self.upper_end >= 0)
 
     @cached_property
     def root(self) -> IndexArray:
@@ -58,31 +62,39 @@ class Forest:
     def sums_before(self, values: Array) -> Array:
         """Running sums in preorder of one value per node: a subtree's sum is a difference."""
         at_vertices = values.take(self.node, axis=0)
-        at_vertices[self.stubs] = 0
+        at_vertices[self.back_edges] = 0
         return running_sums(at_vertices)
 
-    def covers(self, stubs: IndexArray) -> IndexArray:
-        return first_covers(self.parent, self.tie, np.ascontiguousarray(stubs))
+    def first_leaping(self, back_edges: IndexArray) -> IndexArray:
+        return find_leaping(self.parent, self.upper_end, np.ascontiguousarray(back_edges))
 
     def labels(self, seed: int) -> Array:
+        """For each edge, the XOR of the random bits of the back edges that leap over it."""
         bits = np.zeros(len(self.end) + 1, np.uint64)
-        drawn = np.random.default_rng(seed).bit_generator.random_raw(len(self.stubs))
-        bits[self.stubs + 1] = drawn
-        np.bitwise_xor.at(bits, self.tie[self.stubs] + 1, drawn)
+        drawn = np.random.default_rng(seed).bit_generator.random_raw(len(self.back_edges))
+        bits[self.back_edges + 1] = drawn
+        np.bitwise_xor.at(bits, self.upper_end[self.back_edges] + 1, drawn)
         before = np.bitwise_xor.accumulate(bits)
         return before[self.end] ^ before[:-1]
 
     def identities(self) -> list[IndexArray]:
-        """Two edges have the same covers if they have the same first, last and number of them."""
-        ties = np.bincount(self.tie[self.stubs], minlength=len(self.end))
-        before = running_sums((self.tie >= 0) - ties)
+        """For each edge: the first back edge that leaps over it, the last, and their number.
+
+        Two edges are in series if these agree.
+        """
+        ending_at = np.bincount(self.upper_end[self.back_edges], minlength=len(self.end))
+        before = running_sums((self.upper_end >= 0) - ending_at)
         count = before[self.end] - before[:-1]
-        return [self.covers(self.stubs), self.covers(self.stubs[::-1]), count]
+        return [
+            self.first_leaping(self.back_edges),
+            self.first_leaping(self.back_edges[::-1]),
+            count,
+        ]
 
 
 @dataclass(frozen=True)
 class SmallCuts:
-    forest: Forest
+    forest: DepthFirstForest
     #: Series ``s`` is the vertices ``members[start[s]:start[s + 1]]``, in ascending order.
     members: IndexArray
     start: IndexArray
@@ -93,9 +105,9 @@ class SmallCuts:
     def find(
         cls, node_count: int, tails: IndexArray, heads: IndexArray, root: int, most_edges: int
     ) -> Self:
-        forest = Forest.of(node_count, tails, heads, root)
+        forest = DepthFirstForest.of(node_count, tails, heads, root)
         members, start, labels = _series(forest)
-        if most_edges < 3:
+        if most_edges < MOST_EDGES:
             return cls(forest, members, start, np.empty((0, 3), np.int32))
         # With one edge left of each series, and no bridge, no cut has fewer than three edges.
         kept = forest.edge[members[start[1:-1]]]
@@ -106,7 +118,7 @@ class SmallCuts:
         return cls(forest, members, start, triples + 1)
 
 
-def _series(forest: Forest) -> tuple[IndexArray, IndexArray, Array]:
+def _series(forest: DepthFirstForest) -> tuple[IndexArray, IndexArray, Array]:
     """The members and start of each series, and the label of each but the bridges."""
     identities = forest.identities()
     for seed in itertools.count():
@@ -116,7 +128,7 @@ def _series(forest: Forest) -> tuple[IndexArray, IndexArray, Array]:
         # Two series that drew one label would hide cuts, so that is ruled out and not left to odds.
         if not any(np.diff(each[order])[is_same].any() for each in identities):
             break
-    # A series goes by its first vertex, so that neighbours in the graph are so in memory.
+    # Series are sorted by their first vertex, which keeps near edges near in memory.
     is_first = np.r_[True, ~is_same][: len(order)]
     firsts = np.minimum.reduceat(order, indices_of(is_first))
     leader = np.empty_like(order)
@@ -130,26 +142,35 @@ def _series(forest: Forest) -> tuple[IndexArray, IndexArray, Array]:
 def _triples(tails: IndexArray, heads: IndexArray, labels: Array) -> IndexArray:
     """The cuts of three edges, in a multigraph that has none of fewer.
 
-    If such a cut has a stub, that is the first, the last or the lowest tied of the covers of one
-    of its other edges. The rest survive the contraction of the stubs, a third of all edges.
+    If such a cut has a back edge, then among those that leap over one of its tree edges, that is
+    the first, the last, or the one that ends deepest. The labels of these two give that of the
+    third. The cuts of three tree edges survive when the back edges are contracted. Those are at
+    least a third of all edges, so repeating this takes linear time.
     """
     edges, found = indices_of(tails != heads), [np.empty((0, 3), np.int32)]
     by_label = np.argsort(labels).astype(np.int32)
     ascending = labels[by_label]
     while len(edges):
         count = int(max(tails[edges].max(), heads[edges].max())) + 1
-        forest = Forest.of(count, tails[edges], heads[edges])
-        stubs, inner = forest.stubs, indices_of((forest.parent >= 0) & (forest.tie < 0))
+        forest = DepthFirstForest.of(count, tails[edges], heads[edges])
+        back_edges, inner = (
+            forest.back_edges,
+            indices_of((forest.parent >= 0) & (forest.upper_end < 0)),
+        )
         own = edges[forest.edge[inner]]
-        for order in stubs, stubs[::-1], stubs[np.argsort(-forest.tie[stubs], kind="stable")]:
-            partner = edges[forest.edge[forest.covers(order)[inner]]]
+        for order in (
+            back_edges,
+            back_edges[::-1],
+            back_edges[np.argsort(-forest.upper_end[back_edges], kind="stable")],
+        ):
+            partner = edges[forest.edge[forest.first_leaping(order)[inner]]]
             wanted = labels[own] ^ labels[partner]
             turn = np.argsort(wanted)  # searching in order is several times quicker
             third = np.empty_like(own)
             third[turn] = by_label.take(ascending.searchsorted(wanted[turn]), mode="clip")
             found.append(np.column_stack([own, partner, third])[labels[third] == wanted])
-        tied = edges[forest.edge[stubs]]
-        merged = connect(count, tails[tied], heads[tied])
+        contracted = edges[forest.edge[back_edges]]
+        merged = connect(count, tails[contracted], heads[contracted])
         tails, heads = merged.take(tails, mode="clip"), merged.take(heads, mode="clip")
         edges = own[tails[own] != heads[own]]
     triples = np.sort(np.concatenate(found), axis=1)

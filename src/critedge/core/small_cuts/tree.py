@@ -1,8 +1,9 @@
-"""A depth-first forest in which every edge of a multigraph is a tree edge.
+"""A depth-first forest of a multigraph, in which each back edge gets a leaf of its own.
 
-An edge that would close a cycle leads to a leaf of its own, a *stub*, which is tied to the
-edge's upper end. Then any set of edges is a set of subtrees, and if the edges are a cut, one of
-its sides is what lies in an odd number of those subtrees.
+A back edge leads from a node up to an ancestor. Here it becomes a tree edge from that node down to
+a new leaf, which remembers the ancestor. The *vertices* of the forest are the nodes and these
+leaves, and each edge is named by the vertex below it. So any set of edges is a set of subtrees. If
+the edges are a cut, one of its sides is what lies in an odd number of those subtrees.
 """
 
 import cython
@@ -13,16 +14,16 @@ from critedge.core.structures.arrays import IndexArray
 
 
 def depth_first(node_count: Index, tails: Indices, heads: Indices, first: Index) -> IndexArray:
-    """Four rows, with a column per vertex in preorder: its parent, edge, node and tie.
+    """Four rows, with a column per vertex in preorder: its parent, edge, node and `upper_end`.
 
-    A root has no parent or edge, a stub has no node, and only a stub has a tie. The search
-    starts at the node `first`.
+    A root has no parent or edge. The leaf of a back edge has no node, and it alone has a
+    `upper_end`: the ancestor that the edge leads to. The search starts at the node `first`.
     """
     rows = np.full((4, node_count + tails.shape[0]), NONE, np.int32)
     parent: Indices = rows[0]
     edge_of: Indices = rows[1]
     node_of: Indices = rows[2]
-    tie: Indices = rows[3]
+    upper_end: Indices = rows[3]
     # Edge e is the arcs 2e and 2e + 1, and each node's arcs form a linked list.
     next_arc: Indices = np.full(node_count, NONE, np.int32)
     following: Indices = np.empty(2 * tails.shape[0], np.int32)
@@ -52,7 +53,7 @@ def depth_first(node_count: Index, tails: Indices, heads: Indices, first: Index)
                     continue
                 node = tails[arc // 2] if arc % 2 else heads[arc // 2]
                 is_seen[arc // 2] = True
-                parent[count], edge_of[count], tie[count] = vertex, arc // 2, vertex_of[node]
+                parent[count], edge_of[count], upper_end[count] = vertex, arc // 2, vertex_of[node]
                 if vertex_of[node] == NONE:
                     vertex = vertex_of[node] = count
                     node_of[count] = node
@@ -93,19 +94,22 @@ def heavy_first(parent: Indices) -> tuple[IndexArray, IndexArray]:
     return result
 
 
-def first_covers(parent: Indices, tie: Indices, stubs: Indices) -> IndexArray:
-    """For each vertex, the first of `stubs` that lies in its subtree and is tied above it."""
+def find_leaping(parent: Indices, upper_end: Indices, back_edges: Indices) -> IndexArray:
+    """For each vertex, the first of `back_edges` that leaps over the edge above it.
+
+    Such a back edge starts in the vertex's subtree, and ends above the vertex.
+    """
     result = np.full(parent.shape[0], NONE, np.int32)
-    cover: Indices = result
-    # Leads to the nearest ancestor that has no cover yet, so that each vertex is set once.
+    leaping: Indices = result
+    # Leads to the nearest ancestor that is not set yet, so that each vertex is set once.
     skip: Indices = np.arange(parent.shape[0], dtype=np.int32)
     index: Index
     with cython.nogil:
-        for index in range(stubs.shape[0]):
-            vertex: Index = stubs[index]
-            while vertex > tie[stubs[index]]:
+        for index in range(back_edges.shape[0]):
+            vertex: Index = back_edges[index]
+            while vertex > upper_end[back_edges[index]]:
                 if skip[vertex] == vertex:
-                    cover[vertex], skip[vertex] = stubs[index], parent[vertex]
+                    leaping[vertex], skip[vertex] = back_edges[index], parent[vertex]
                 skip[vertex] = skip[skip[vertex]]
                 vertex = skip[vertex]
     return result

@@ -89,7 +89,8 @@ class Graph:
             for node in range(self.node_count):
                 weight: Weight = 0
                 for arc in range(self.start[node], self.start[node + 1]):
-                    weight += self.weight[arc] * (labels[self.head[arc]] != labels[node])
+                    if labels[self.head[arc]] != labels[node]:
+                        weight += self.weight[arc]
                 leaving[node] = weight
         return result
 
@@ -101,7 +102,8 @@ class Graph:
         with cython.nogil:
             for node in range(self.node_count):
                 for arc in range(self.start[node], self.start[node + 1]):
-                    twice += self.weight[arc] * (labels[self.head[arc]] != labels[node])
+                    if labels[self.head[arc]] != labels[node]:
+                        twice += self.weight[arc]
         return twice // 2
 
     def components(self, labels: Indices) -> IndexArray:
@@ -276,7 +278,7 @@ def label_count(labels: Indices) -> Index:
 
 @cython.cfunc
 def _trim(graph: Graph) -> cython.void:
-    """Give back the room that a new graph had for arcs, and did not fill."""
+    """Shorten a new graph's arrays of arcs to the part that it has filled."""
     used: Index = graph.start[graph.mass.shape[0]]
     head: Indices = new_indices(used)
     weight: Weights = new_weights(used)

@@ -64,7 +64,7 @@ class SupplyEngine(Engine):
     def spots(self, problem: Problem, run: Run) -> Spots:
         if isinstance(problem.network.measure, Supply):
             spots = self._spots_without_limits(problem, run)
-            if isinstance(spots, CutSpots) or spots.covers_all:
+            if isinstance(spots, CutSpots) or spots.is_exhaustive:
                 return spots
         return FlowSpots(problem, run, partial(self._offered_spots, problem, run))
 

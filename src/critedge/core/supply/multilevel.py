@@ -17,9 +17,10 @@ from critedge.core.model.problem import Problem
 from critedge.core.runtime.run import Run
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.clustering import Clusterer
-from critedge.core.search.loop import REGION_STEPS, pass_steps, steps_by_size
+from critedge.core.search.loop import pass_steps, steps_by_size
 from critedge.core.search.relay import Stage
-from critedge.core.small_cuts.places import MOST_REGION_EDGES, small_cuts, weight_of
+from critedge.core.search.shared_tuning import EFFORT, REGIONS
+from critedge.core.small_cuts.places import small_cuts, weight_of
 from critedge.core.structures.arrays import Array, IndexArray, indices_of
 from critedge.core.structures.graph import Graph
 from critedge.core.supply.annealing import Flipper
@@ -49,7 +50,7 @@ class MultilevelSearch(Stage[_Found]):
         self.relaxation, self.best = Relaxation(problem), Sides.uncut(self.graph)
         self.intact = self.best.unserved
         self.price, met = self.relaxation.bracket(self.counter)
-        largest = min(self.limit, weight_of(MOST_REGION_EDGES, self.graph))
+        largest = min(self.limit, weight_of(REGIONS.most_region_edges, self.graph))
         self.archive = BorderArchive(RegionFinder(self.graph, largest, is_signed=True))
         hints = [Sides.of(self.graph, problem.sides_after(hint)) for hint in problem.hints]
         self.combine([met, hints, [] if run.expired() else small_cuts(problem, run)], 0)
@@ -76,7 +77,7 @@ class MultilevelSearch(Stage[_Found]):
         return self.problem.connectivity(self.best.labels) <= self.bound
 
     def steps_per_effort(self) -> float:
-        extra = steps_by_size(self.graph.node_count, REGION_STEPS)
+        extra = steps_by_size(self.graph.node_count, EFFORT.region_steps)
         is_one_region = self.limit == self.archive.finder.limit
         return super().steps_per_effort() + (extra if is_one_region else 0)
 
@@ -85,8 +86,8 @@ class MultilevelSearch(Stage[_Found]):
         return [
             partial(self._flow, best, random(0)),
             partial(self._flow, best, random(1)),
-            self.archive.pool.seeker(2 * round_number, random(2)),
-            self.archive.pool.seeker(2 * round_number + 1, random(5)),
+            self.archive.pool.search_task(2 * round_number, random(2)),
+            self.archive.pool.search_task(2 * round_number + 1, random(5)),
             partial(self._v_cycle, graph, best, best, MULTILEVEL.sweeps, random(3)),
         ]
 

@@ -35,7 +35,7 @@ class Sieve:
         self.mark_from_ends(BACKWARD)
         self.flow.direction = FORWARD
         if self.flow.side[first] == OPEN:
-            self.flow.plant(first)
+            self.flow.add_root(first)
             self.spread(self.flow.tree_size - 1, -1)
         for index in range(size):
             is_one &= self.flow.side[self.tail(self.repair.first[chosen[index]])] == FORWARD
@@ -86,8 +86,8 @@ class Sieve:
         node: Index
         self.flow.direction = direction
         for node in range(self.flow.node_count):
-            if self.flow.side[node] == OPEN and self.flow.room(node) < -self.slack:
-                self.flow.plant(node)
+            if self.flow.side[node] == OPEN and self.flow.deficit(node) < -self.slack:
+                self.flow.add_root(node)
         self.spread(scanned, self.slack)
         self.flow.counter.steps += self.flow.head.shape[0]
 
@@ -100,7 +100,7 @@ class Sieve:
             for arc in range(self.flow.start[node], self.flow.start[node + 1]):
                 is_open: cython.bint = self.flow.side[self.flow.head[arc]] == OPEN
                 if is_open and self.flow.residual[self.flow.along(arc)] > slack:
-                    self.flow.plant(self.flow.head[arc])
+                    self.flow.add_root(self.flow.head[arc])
 
     def tail(self, row: Index) -> Index:
         return self.flow.head[self.flow.twin[self.repair.arcs[row]]]

@@ -5,10 +5,10 @@ from critedge.core.structures.native cimport Count, Flags, Index, IndexRows, Ind
 
 
 @cython.final
-cdef class Forest:
+cdef class UnionFind:
     cdef Graph graph
     cdef bint is_signed
-    cdef Reals own
+    cdef Reals self_served
     cdef Indices first_member
     cdef Indices members
     cdef Count steps
@@ -18,11 +18,11 @@ cdef class Forest:
     cdef Indices parent
     cdef Indices size
     cdef Reals mass
-    cdef Reals doubt  # by how much each mass may be off
-    cdef IndexRows tally  # of each piece: its nodes in all, and in each of some regions
+    cdef Reals mass_error  # by how much each mass may be off
+    cdef IndexRows node_counts  # of each piece: its nodes in all, and in each of some regions
 
     cdef Indices log  # a vertex that was restored, as its complement, or a root that was joined
-    cdef Reals former_mass, former_doubt
+    cdef Reals former_mass, former_error
     cdef Reals value  # the connectivity after each entry of the log
     cdef Index depth
 
@@ -31,6 +31,6 @@ cdef class Forest:
     cdef void restore_vertex(self, Index vertex) noexcept nogil
     cdef void attach(self, Index owner) noexcept nogil
     cdef void join(self, Index one, Index other) noexcept nogil
-    cdef inline bint is_level(self, Index piece) noexcept nogil
+    cdef inline bint is_balanced(self, Index piece) noexcept nogil
     cdef void rewind(self, Index depth) noexcept nogil
     cdef bint matters(self, Index owner) noexcept nogil

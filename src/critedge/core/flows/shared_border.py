@@ -1,17 +1,15 @@
-"""The regions that one part could become, at the cost of its neighbour."""
+"""Move the border between two parts to a minimum cut nearby."""
 
 import numpy as np
 
 from critedge.core.flows.ball import nearest_first
 from critedge.core.flows.growing import Grower
 from critedge.core.flows.regions import RegionFinder, Regions
+from critedge.core.search.shared_tuning import REGIONS
 from critedge.core.structures.arrays import IndexArray
 
-# A share of each part between these stays where it is.
-_ANCHORED_SHARES = (0.1, 0.7)
 
-
-class Divide:
+class SharedBorder:
     """The border between two parts, and the places to which it could move."""
 
     def __init__(
@@ -25,18 +23,22 @@ class Divide:
         self._ends = ends[self.is_on].ravel()
 
     def regions(self, grower: Grower, limit: int, random: np.random.Generator) -> Regions:
-        """What the lighter part could be, if the nodes farthest from the border keep their side."""
+        """The regions that could replace the lighter part.
+
+        The nodes farthest from the border keep their side: as the source in the lighter part, and
+        as the sinks in the other.
+        """
         graph, mass = self.finder.graph, self.finder.mass
         sides = [
             nearest_first(graph.start, graph.head, self._ends, self.labels != part)
             for part in self.parts
         ]
         (near, inward), (far, outward) = sorted(sides, key=lambda side: mass.take(side[0]).sum())
-        anchored = random.uniform(*_ANCHORED_SHARES)
+        anchored = random.uniform(*REGIONS.anchored_shares)
         core, sinks = (1 + int(anchored * (len(side) - 1)) for side in (near, far))
         nodes = np.concatenate([near, far])
         depths = np.concatenate([inward + 1, -outward]) + outward[-1]
-        grower.aim(nodes, depths, np.arange(len(nodes)) >= len(nodes) - sinks)
+        grower.set_sinks(nodes, depths, np.arange(len(nodes)) >= len(nodes) - sinks)
         self._grown, self._records = grower.around(near[-core:], limit, mass.take(nodes).sum())
         self._near, self._sides = near, self.labels[[near[0], far[0]]]
         return self.finder.gather(self._records)

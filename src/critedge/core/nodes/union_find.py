@@ -1,27 +1,37 @@
-"""A union-find forest to which vertices are restored, and which can go back in time."""
+"""A union-find structure to which failed vertices are restored, with rollback."""
 
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.critedge.core.nodes.joining import joining
+from cython.cimports.critedge.core.nodes.joining import join_gain
 from cython.cimports.critedge.core.structures.native import Flags, Index, Indices
 
+# What restoring a vertex costs, besides its arcs.
+VISIT_STEPS = cython.declare(Index, 2)
 
-class Forest:
-    """It starts with every owner failed. Connectivity only adds up, so it rounds well."""
 
-    def __init__(self, vertices: Any, tally: Any) -> None:
-        self.graph, self.is_signed, self.own = vertices.graph, vertices.is_signed, vertices.own
-        self.first_member, self.members = vertices.holdings
+class UnionFind:
+    """It starts with every owner failed. Connectivity is only added to, so nothing cancels."""
+
+    def __init__(self, vertices: Any, node_counts: Any) -> None:
+        self.graph, self.is_signed, self.self_served = (
+            vertices.graph,
+            vertices.is_signed,
+            vertices.self_served,
+        )
+        self.first_member, self.members = vertices.members_by_owner
         count = self.graph.node_count
         self.is_alive = np.less(vertices.owner, 0).view(np.uint8)
         self.parent, self.size = np.arange(count, dtype=np.int32), np.ones(count, np.int32)
-        self.mass, self.tally = np.array(self.graph.mass), np.array(tally, np.int32, order="C")
+        self.mass, self.node_counts = (
+            np.array(self.graph.mass),
+            np.array(node_counts, np.int32, order="C"),
+        )
         self.log = np.empty(2 * count, np.int32)
         self.depth = self.steps = 0
-        self.doubt = vertices.error_share * abs(np.asarray(self.graph.mass))
-        self.former_mass, self.former_doubt, self.value = np.zeros((3, 2 * count + 1))
+        self.mass_error = vertices.error_share * abs(np.asarray(self.graph.mass))
+        self.former_mass, self.former_error, self.value = np.zeros((3, 2 * count + 1))
 
     def root(self, vertex: Index) -> Index:
         while self.parent[vertex] != vertex:
@@ -36,15 +46,15 @@ class Forest:
     def restore_vertex(self, vertex: Index) -> cython.void:
         self.is_alive[vertex], self.log[self.depth] = True, ~vertex
         self.depth += 1
-        self.value[self.depth] = self.value[self.depth - 1] + self.own[vertex]
-        self.steps += 2 + self.graph.start[vertex + 1] - self.graph.start[vertex]
+        self.value[self.depth] = self.value[self.depth - 1] + self.self_served[vertex]
+        self.steps += VISIT_STEPS + self.graph.start[vertex + 1] - self.graph.start[vertex]
         arc: Index
         for arc in range(self.graph.start[vertex], self.graph.start[vertex + 1]):
             if self.is_alive[self.graph.head[arc]]:
                 self.join(self.root(vertex), self.root(self.graph.head[arc]))
 
     def attach(self, owner: Index) -> cython.void:
-        """Hang each failed vertex on one living neighbour. No path leads through it then."""
+        """Join each failed vertex to one living neighbour, as a leaf that carries no path."""
         index: Index
         arc: Index
         for index in range(self.first_member[owner], self.first_member[owner + 1]):
@@ -55,7 +65,7 @@ class Forest:
                 self.steps += 1
                 if self.is_alive[self.graph.head[arc]]:
                     self.join(self.root(self.graph.head[arc]), vertex)
-                    self.value[self.depth] += self.own[vertex]
+                    self.value[self.depth] += self.self_served[vertex]
                     break
 
     def join(self, one: Index, other: Index) -> cython.void:
@@ -64,23 +74,23 @@ class Forest:
         if self.size[one] < self.size[other]:
             one, other = other, one
         self.log[self.depth], self.former_mass[self.depth] = other, self.mass[one]
-        self.former_doubt[self.depth] = self.doubt[one]
+        self.former_error[self.depth] = self.mass_error[one]
         self.depth += 1
-        gain: cython.double = joining(self.mass[one], self.mass[other], self.is_signed)
+        gain: cython.double = join_gain(self.mass[one], self.mass[other], self.is_signed)
         self.value[self.depth] = self.value[self.depth - 1] + gain
-        if self.doubt[one] or self.doubt[other]:
-            self.is_unsure |= self.is_level(one) or self.is_level(other)
-        self.doubt[one] += self.doubt[other]
+        if self.mass_error[one] or self.mass_error[other]:
+            self.is_unsure |= self.is_balanced(one) or self.is_balanced(other)
+        self.mass_error[one] += self.mass_error[other]
         self.parent[other] = one
         self.size[one] += self.size[other]
         self.mass[one] += self.mass[other]
         column: Index
-        for column in range(self.tally.shape[1]):
-            self.tally[one, column] += self.tally[other, column]
+        for column in range(self.node_counts.shape[1]):
+            self.node_counts[one, column] += self.node_counts[other, column]
 
-    def is_level(self, piece: Index) -> cython.bint:
-        """Whether rounding leaves it open if a piece is short of supply."""
-        return abs(self.mass[piece]) < self.doubt[piece]
+    def is_balanced(self, piece: Index) -> cython.bint:
+        """Whether a piece's demand and supply are too close for floats to order them."""
+        return abs(self.mass[piece]) < self.mass_error[piece]
 
     def rewind(self, depth: Index) -> cython.void:
         column: Index
@@ -92,13 +102,16 @@ class Forest:
                 continue
             one: Index = self.parent[other]
             self.parent[other], self.mass[one] = other, self.former_mass[self.depth]
-            self.doubt[one] = self.former_doubt[self.depth]
+            self.mass_error[one] = self.former_error[self.depth]
             self.size[one] -= self.size[other]
-            for column in range(self.tally.shape[1]):
-                self.tally[one, column] -= self.tally[other, column]
+            for column in range(self.node_counts.shape[1]):
+                self.node_counts[one, column] -= self.node_counts[other, column]
 
     def matters(self, owner: Index) -> cython.bint:
-        """Whether a failed owner adds to the damage. Each gain counts, however the sum rounds."""
+        """Whether restoring a failed owner would gain anything.
+
+        The gain is counted from 0, so that rounding cannot lose it in a large total.
+        """
         depth: Index = self.depth
         value: cython.double = self.value[depth]
         self.value[depth], self.is_unsure = 0, False
@@ -109,9 +122,12 @@ class Forest:
         return gain > 0 or self.is_unsure
 
 
-def without_idle(vertices: Any, failed: Any) -> Any:
-    """The same damage, less each owner that adds nothing to it. Dear leaves go first."""
-    forest: Forest = Forest(vertices, np.empty((len(vertices.owner), 0)))
+def without_redundant(vertices: Any, failed: Any) -> Any:
+    """The same damage, without the owners that add nothing to it.
+
+    The dearest are tried first, and of equals those of least degree.
+    """
+    forest: UnionFind = UnionFind(vertices, np.empty((len(vertices.owner), 0)))
     result = failed.copy()
     is_failed: Flags = result.view(np.uint8)
     degrees = np.bincount(vertices.owner + 1, np.diff(vertices.graph.start))[1:]

@@ -1,4 +1,4 @@
-"""A search for room in a flow that knows roughly where to look."""
+"""A search for augmenting paths that is guided by an estimate of the distance to a deficit."""
 
 import cython
 import numpy as np
@@ -7,11 +7,12 @@ from cython.cimports.critedge.core.flows.marks import FORWARD
 from cython.cimports.critedge.core.structures.native import NONE, Index
 
 
-class Descent:
-    """Grows the flow's tree from its node of least `depth`, which is below the node count.
+class GuidedSearch:
+    """Best-first search: grows the flow's tree from its node of least `depth`.
 
-    Where full arcs bar the way, it so feels along them for a gap. Breadth-first, it would first
-    flood all that lies behind them.
+    The caller sets the depths, each below the node count, so they serve as a bucket queue. Where
+    saturated arcs bar the way, the search moves along them until it finds a gap. Breadth-first, it
+    would first visit everything on their near side.
     """
 
     def __init__(self, flow: Flow) -> None:
@@ -24,34 +25,34 @@ class Descent:
         depth: Index
         for depth in range(self.lowest, self.highest + 1):
             self.first[depth] = NONE
-        self.lowest, self.highest, self.filed = self.flow.node_count, NONE, 0
+        self.lowest, self.highest, self.queued = self.flow.node_count, NONE, 0
         self.flow.begin_tree(direction)
 
     def grow(self) -> Index:
-        """Extend the tree, and return the first node with room, or NONE."""
+        """Extend the tree, and return the first node with a deficit, or NONE."""
         found: Index = NONE
         while found == NONE:
-            while self.filed < self.flow.tree_size:
-                self.file(self.flow.tree[self.filed])
-                self.filed += 1
+            while self.queued < self.flow.tree_size:
+                self.enqueue(self.flow.tree[self.queued])
+                self.queued += 1
             while self.lowest <= self.highest and self.first[self.lowest] == NONE:
                 self.lowest += 1
             if self.lowest > self.highest:
                 break
             node: Index = self.first[self.lowest]
             self.first[self.lowest] = self.following[node]
-            found = self.flow.branch_out(node)
+            found = self.flow.scan(node)
         return found
 
     def search(self, start: Index) -> Index:
         """Grow a new tree forward from one node."""
         self.begin(FORWARD)
-        self.flow.plant(start)
-        found: Index = start if self.flow.room(start) >= self.flow.level else self.grow()
+        self.flow.add_root(start)
+        found: Index = start if self.flow.deficit(start) >= self.flow.least_deficit else self.grow()
         self.flow.counter.tick(self.flow.steps)
         return found
 
-    def file(self, node: Index) -> cython.void:
+    def enqueue(self, node: Index) -> cython.void:
         depth: Index = self.depth[node]
         if self.first[depth] == NONE:
             self.first[depth] = node

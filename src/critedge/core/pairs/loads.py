@@ -20,13 +20,17 @@ from cython.cimports.critedge.core.structures.native import (
     random_bits,
 )
 
-# An edge's length grows as the fourth power of its load for its weight, up to this.
+# An edge's length is the shortest, plus up to the longest times the fourth power of its load for
+# its weight, relative to the busiest edge.
 LONGEST = cython.declare(cython.double, 2.0**30)
 SHORTEST = cython.declare(cython.double, 2.0**18)
+# Stands in for a load of 0, which must not be divided by.
+TINY = cython.declare(cython.double, 1e-300)
+# What a tree of shortest paths costs.
 TREE_PASSES = cython.declare(Index, 5)
 
 
-class Exposure:
+class EdgeLoads:
     """Edges are numbered as in `Graph.edges`, and each has a `state` that the caller sets."""
 
     def __init__(self, graph: Graph, counter: StepCounter) -> None:
@@ -39,14 +43,14 @@ class Exposure:
             (5, nodes), np.int32
         )
         self.below, self.piece_mass = np.zeros((2, nodes))
-        self.top, self.bottom, self.length = np.zeros((3, edges))
+        self.most_below, self.least_below, self.length = np.zeros((3, edges))
         self.label, self.crossing = np.zeros(edges, np.uint64), np.zeros(nodes, np.uint64)
         self.table = np.zeros(2 << edges.bit_length(), np.int32)
 
-    def can_fail(self, edge: Index, room: Weight) -> cython.bint:
-        return self.state[edge] == OPEN and self.weight[edge] <= room
+    def can_fail(self, edge: Index, budget: Weight) -> cython.bint:
+        return self.state[edge] == OPEN and self.weight[edge] <= budget
 
-    def walk(self) -> cython.double:
+    def find_forest(self) -> cython.double:
         """Find a depth-first forest of what is left. Returns half the sum of its squared masses."""
         node: Index
         squares: cython.double = 0
@@ -97,7 +101,11 @@ class Exposure:
         return mass * max(self.piece_mass[self.piece[node]] - mass, 0)
 
     def of_bridges(self, loads: Reals) -> cython.void:
-        """After `walk`. An edge's label is of the cycles that it is on, so a bridge has none."""
+        """After `find_forest`: the loads for one failure, which are what each bridge parts.
+
+        Each back edge draws random bits, and a tree edge's label is the XOR of those that leap over
+        it. So a bridge has the label 0.
+        """
         edge: Index
         index: Index
         self.crossing[:] = 0
@@ -121,10 +129,11 @@ class Exposure:
                     loads[self.parent_edge[node]] = self.parted(node, self.below[node])
 
     def of_two_cuts(self, loads: Reals) -> cython.void:
-        """After `of_bridges`. Edges of one label lie on a path from the root, and two are a cut.
+        """After `of_bridges`: the loads for two failures.
 
-        It parts what is below the one and not below the other. Each edge answers for half of the
-        worst cut that it could be in.
+        Edges with one label are in series: they lie on one path from the root, and any two are a
+        cut. That cuts off what is below the one and not below the other. Each edge's load is half
+        of the worst cut that it could be in.
         """
         edge: Index
         self.table[:] = NONE
@@ -137,17 +146,23 @@ class Exposure:
                 elif self.parent_edge[self.heads[edge]] == edge:
                     mass = self.below[self.heads[edge]]
                 loads[edge] = mass
-                self.top[first] = mass if first == edge else max(self.top[first], mass)
-                self.bottom[first] = mass if first == edge else min(self.bottom[first], mass)
+                self.most_below[first] = (
+                    mass if first == edge else max(self.most_below[first], mass)
+                )
+                self.least_below[first] = (
+                    mass if first == edge else min(self.least_below[first], mass)
+                )
         for edge in range(self.state.shape[0]):
             if self.label[edge] and self.state[edge] == OPEN:
                 first = self.class_of(edge)
-                mass = max(self.top[first] - loads[edge], loads[edge] - self.bottom[first])
+                mass = max(
+                    self.most_below[first] - loads[edge], loads[edge] - self.least_below[first]
+                )
                 mass = min(mass, self.piece_mass[self.piece[self.tails[edge]]] / 2)
                 loads[edge] = self.parted(self.tails[edge], mass) / 2
 
     def class_of(self, edge: Index) -> Index:
-        """The first edge that was met with the same label."""
+        """The first edge that was met with the same label, from a hash table."""
         mask: Bits = self.table.shape[0] - 1
         slot: Bits = self.label[edge] & mask
         while self.table[slot] != NONE and self.label[self.table[slot]] != self.label[edge]:
@@ -156,18 +171,21 @@ class Exposure:
             self.table[slot] = edge
         return self.table[slot]
 
-    def add_tree(self, loads: Reals, share: cython.double, room: Weight) -> cython.void:
+    def add_tree(self, loads: Reals, share: cython.double, budget: Weight) -> cython.void:
         """Move a share of every pair to a tree of shortest paths that shuns the busy edges."""
         edge: Index
         node: Index
-        busiest: cython.double = 1e-300
+        busiest: cython.double = TINY
         for edge in range(self.state.shape[0]):
-            self.length[edge] = loads[edge] / self.weight[edge] * self.can_fail(edge, room)
+            self.length[edge] = (
+                loads[edge] / self.weight[edge] if self.can_fail(edge, budget) else 0
+            )
             busiest = max(busiest, self.length[edge])
             loads[edge] *= 1 - share
         for edge in range(self.state.shape[0]):
             square: cython.double = (self.length[edge] / busiest) * (self.length[edge] / busiest)
-            self.length[edge] = (SHORTEST + LONGEST * square * square) * self.can_fail(edge, room)
+            if self.can_fail(edge, budget):
+                self.length[edge] = SHORTEST + LONGEST * square * square
         self.piece[:] = NONE
         self.reached = 0
         first: Index = random_below(cython.address(self.random), self.graph.node_count)

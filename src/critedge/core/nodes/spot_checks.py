@@ -9,23 +9,28 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.critedge.core.nodes.forest import Forest
+from cython.cimports.critedge.core.nodes.union_find import UnionFind
 from cython.cimports.critedge.core.structures.native import NONE, Count, Index, Indices
 
 from critedge.core.nodes.vertices import EDGE, NODE
 
 #: A spot has a bit for each of its owners.
 MOST_OWNERS = 62
+TOUCH_STEPS = cython.declare(Count, 2)
 
 
-class Region:
-    """The forest's tally counts all nodes first, and then those of each region that is listed."""
+class SpotChecker:
+    """Judges the failure that a union-find structure holds.
 
-    def __init__(self, forest: Forest, vertices: Any, overlap: float) -> None:
+    The first column of its `node_counts` counts all nodes, and each further one those of a listed
+    region.
+    """
+
+    def __init__(self, forest: UnionFind, vertices: Any, overlap: float) -> None:
         self.forest, self.overlap = forest, overlap
         self.is_edge, self.is_node = np.equal.outer((EDGE, NODE), vertices.kinds).view(np.uint8)
         self.component = vertices.components
-        self.listed_sizes = np.array(np.sum(forest.tally, axis=0), np.int64)
+        self.listed_sizes = np.array(np.sum(forest.node_counts, axis=0), np.int64)
         self.pieces, self.main = np.full((2, forest.graph.node_count), NONE, np.int32)
         self.piece_count = 0
         self.touched_by = np.zeros(forest.graph.node_count, np.int64)
@@ -37,17 +42,17 @@ class Region:
             piece: Index = self.pieces[index]
             main: Index = self.main[self.component[piece]]
             if self.forest.is_signed:
-                if self.has_nodes(piece) and self.forest.is_level(piece):
+                if self.has_nodes(piece) and self.forest.is_balanced(piece):
                     return True
             elif piece != main and self.has_nodes(piece):
                 lead: cython.double = abs(self.forest.mass[main] - self.forest.mass[piece])
-                if lead < self.forest.doubt[main] + self.forest.doubt[piece]:
+                if lead < self.forest.mass_error[main] + self.forest.mass_error[piece]:
                     return True
         return False
 
     def is_spot(self, owners: Indices, count: Index) -> cython.bint:
         """The first `count` of `owners` are what has failed in the forest."""
-        self.survey(owners, count)
+        self.list_pieces(owners, count)
         if self.holds_together(owners, count):
             return self.is_new()
         # Of pieces that weigh the same, any may be the one that stays.
@@ -68,7 +73,8 @@ class Region:
                 return False
         return self.is_one_place(count)
 
-    def survey(self, owners: Indices, count: Index) -> cython.void:
+    def list_pieces(self, owners: Indices, count: Index) -> cython.void:
+        """List the pieces that these owners touch, and the one that stays in each component."""
         while self.piece_count:
             self.piece_count -= 1
             self.touched_by[self.pieces[self.piece_count]] = 0
@@ -90,7 +96,7 @@ class Region:
                     self.touch(self.forest.root(self.forest.graph.head[arc]), position)
 
     def touch(self, piece: Index, position: Index) -> cython.void:
-        self.forest.steps += 2
+        self.forest.steps += TOUCH_STEPS
         if not self.touched_by[piece]:
             self.pieces[self.piece_count] = piece
             self.piece_count += 1
@@ -100,12 +106,16 @@ class Region:
             self.main[self.component[piece]] = piece
 
     def has_nodes(self, piece: Index) -> cython.bint:
-        return self.forest.is_alive[piece] and self.forest.tally[piece, 0] > 0
+        return self.forest.is_alive[piece] and self.forest.node_counts[piece, 0] > 0
 
     def lead(self, piece: Index, other: Index) -> cython.double:
         """How far a piece is ahead of another: in mass or, where that is equal, in nodes."""
         ahead: cython.double = self.forest.mass[piece] - self.forest.mass[other]
-        return ahead if ahead else self.forest.tally[piece, 0] - self.forest.tally[other, 0]
+        return (
+            ahead
+            if ahead
+            else self.forest.node_counts[piece, 0] - self.forest.node_counts[other, 0]
+        )
 
     def is_cut_off(self, piece: Index) -> cython.bint:
         if not self.has_nodes(piece):
@@ -115,6 +125,7 @@ class Region:
         return piece != self.main[self.component[piece]]
 
     def leads_out(self, owner: Index) -> cython.bint:
+        """Whether exactly one end of a failed edge is cut off."""
         middle: Index = self.forest.members[self.forest.first_member[owner]]
         last: Index = self.forest.graph.start[middle + 1] - 1
         if last < self.forest.graph.start[middle]:  # both of its ends are gone for good
@@ -124,6 +135,7 @@ class Region:
         return self.is_cut_off(one) != self.is_cut_off(other)
 
     def is_one_place(self, count: Index) -> cython.bint:
+        """Whether the pieces that are cut off link all the failed owners to each other."""
         linked: Count = 1
         before: Count = 0
         index: Index
@@ -144,7 +156,7 @@ class Region:
             shared: Count = 0
             for index in range(self.piece_count):
                 if self.is_cut_off(self.pieces[index]):
-                    shared += self.forest.tally[self.pieces[index], column]
+                    shared += self.forest.node_counts[self.pieces[index], column]
             if column == 0:
                 size = shared
             elif shared > self.overlap * (size + self.listed_sizes[column] - shared):
@@ -154,18 +166,18 @@ class Region:
 
 def region_of(vertices: Any, failed: Any) -> Any:
     """Flags for the vertices that a failure cuts off, or None if it is no weak spot."""
-    forest: Forest = Forest(vertices, vertices.counts[:, None])
-    region: Region = Region(forest, vertices, 1.0)
+    forest: UnionFind = UnionFind(vertices, vertices.counts[:, None])
+    checker: SpotChecker = SpotChecker(forest, vertices, 1.0)
     owners = np.flatnonzero(failed).astype(np.int32)
     living: Indices = np.flatnonzero(~failed).astype(np.int32)
     index: Index
     for index in range(living.shape[0]):
         forest.restore(living[index])
-    if not 0 < len(owners) <= MOST_OWNERS or not region.is_spot(owners, len(owners)):
+    if not 0 < len(owners) <= MOST_OWNERS or not checker.is_spot(owners, len(owners)):
         return None
     result = np.zeros(forest.graph.node_count, np.int32)
     inside: Indices = result
     for index in range(forest.graph.node_count):
         root: Index = forest.root(index)
-        inside[index] = region.touched_by[root] != 0 and region.is_cut_off(root)
+        inside[index] = checker.touched_by[root] != 0 and checker.is_cut_off(root)
     return result.astype(bool)

@@ -1,12 +1,18 @@
-"""Best-first branch and bound over boxes, which meets removals in order of falling damage."""
+"""Best-first branch and bound over small cuts, which meets them in order of falling damage."""
 
 from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.critedge.core.runtime.steps import StepCounter
-from cython.cimports.critedge.core.small_cuts.boxes import Boxes
-from cython.cimports.critedge.core.small_cuts.records import PIECES, ROOT_PIECE, SLOTS, Box, Span
+from cython.cimports.critedge.core.small_cuts.records import (
+    PIECES,
+    ROOT_PIECE,
+    SLOTS,
+    Span,
+    Subproblem,
+)
+from cython.cimports.critedge.core.small_cuts.subproblems import DamageBounds
 from cython.cimports.critedge.core.structures.native import (
     NONE,
     Count,
@@ -21,7 +27,7 @@ from critedge.core.structures.arrays import IndexArray
 
 #: In place of a region: all nodes.
 ALL = cython.declare(Index, -1)
-# The steps that it takes to assess a box, and to compare it with a region.
+# The steps that it takes to bound a subproblem, and to compare it with a region.
 BOX_STEPS = cython.declare(Count, 100)
 REGION_STEPS = cython.declare(Count, 6)
 FIRST_CAPACITY = 1024
@@ -29,17 +35,17 @@ FIRST_CAPACITY = 1024
 
 @cython.final
 @cython.cclass
-class Walk:
-    """Bounds are cut off at `ceiling`, so that of many ties for the best, one is soon reached."""
+class CutBranching:
+    """A heap of subproblems. Their bounds are capped at `ceiling`, so that ties end soon."""
 
-    boxes: Boxes
+    bounds: DamageBounds
     counter: StepCounter
     ceiling: cython.double
     memory: Any
-    heap: cython.pointer[Box]
+    heap: cython.pointer[Subproblem]
     size: Count
     capacity: Count
-    leaf: Box
+    leaf: Subproblem
 
     overlap: cython.double
     nodes_before: Indices  # running sums in preorder
@@ -49,8 +55,8 @@ class Walk:
     region_sizes: Indices
     region_count: Index
 
-    def __init__(self, boxes: Boxes, ceiling: float, counter: StepCounter) -> None:
-        self.boxes, self.ceiling, self.counter = boxes, ceiling, counter
+    def __init__(self, bounds: DamageBounds, ceiling: float, counter: StepCounter) -> None:
+        self.bounds, self.ceiling, self.counter = bounds, ceiling, counter
         self.memory = np.empty(0, np.uint8)
         self.runs = self.region_sizes = np.empty(0, np.int32)
         self.first_run = np.zeros(1, np.int32)
@@ -58,18 +64,18 @@ class Walk:
 
     def add(self, series: IndexArray, cuts: tuple[int, ...]) -> None:
         """Add every removal that takes its edges from the series in one of these rows."""
-        spans: IndexRows = np.ascontiguousarray(self.boxes.whole_series[series])
-        box = cython.declare(Box)
+        spans: IndexRows = np.ascontiguousarray(self.bounds.whole_series[series])
+        subproblem = cython.declare(Subproblem)
         slot: Index
         row: Index
         for slot in range(SLOTS):
-            box.cuts[slot] = cuts[slot] if slot < len(cuts) else 0
+            subproblem.cuts[slot] = cuts[slot] if slot < len(cuts) else 0
         with cython.nogil:
             for row in range(spans.shape[0]):
                 for slot in range(spans.shape[1]):
-                    box.spans[slot] = spans[row, slot]
-                if self.assess(cython.address(box)):
-                    self.push(cython.address(box))
+                    subproblem.spans[slot] = spans[row, slot]
+                if self.assess(cython.address(subproblem)):
+                    self.push(cython.address(subproblem))
 
     def avoid(self, nodes_before: IndexArray, runs: IndexArray, overlap: float) -> None:
         """From now on, pass over spots that share more than `overlap` with this region."""
@@ -87,23 +93,23 @@ class Walk:
     def advance(self, end: Count, dives: cython.bint) -> list[tuple[int, int, int]] | None:
         """The next removal: each edge's vertex, and the pieces above and below it.
 
-        None if there is no more, or if the counter reaches `end` first. A walk that `dives`
-        follows the better half of a box all the way, so it is quick but out of order.
+        None if there is no more, or if the counter reaches `end` first. If it `dives`, it
+        follows the better half of a subproblem all the way, which is quick but out of order.
         """
         with cython.nogil:
             found: cython.bint = self.reach_leaf(end, dives, False)
         if not found:
             return None
-        boxes: Boxes = self.boxes
-        boxes.assess(cython.address(self.leaf))
+        bounds: DamageBounds = self.bounds
+        bounds.assess(cython.address(self.leaf))
         return [
-            (boxes.spans[self.leaf.spans[slot]].first, boxes.above[slot], boxes.below[slot])
-            for slot in range(boxes.slot_count)
+            (bounds.spans[self.leaf.spans[slot]].first, bounds.above[slot], bounds.below[slot])
+            for slot in range(bounds.slot_count)
         ]
 
     def score(self, scores: Reals, end: Count, dives: cython.bint) -> None:
         """Give each vertex the damage of the first removal that has its edge."""
-        spans: cython.pointer[Span] = self.boxes.spans
+        spans: cython.pointer[Span] = self.bounds.spans
         slot: Index
         with cython.nogil:
             while self.reach_leaf(end, dives, True):
@@ -122,91 +128,104 @@ class Walk:
     @cython.nogil
     @cython.exceptval(-1)
     def reach_leaf(self, end: Count, dives: cython.bint, scores: cython.bint) -> cython.int:
-        box: cython.pointer[Box] = cython.address(self.leaf)
-        in_hand: cython.bint = False
-        while in_hand or (self.size and self.counter.steps < end and not self.counter.expired):
-            if not in_hand:
-                self.pop(box)
-            in_hand = False
-            if (scores and self.is_scored(box)) or (self.region_count and self.is_avoided(box)):
+        """Branch until `leaf` is a single removal, and return whether that happened."""
+        subproblem: cython.pointer[Subproblem] = cython.address(self.leaf)
+        has_current: cython.bint = False
+        while has_current or (self.size and self.counter.steps < end and not self.counter.expired):
+            if not has_current:
+                self.pop(subproblem)
+            has_current = False
+            if (scores and self.is_scored(subproblem)) or (
+                self.region_count and self.is_avoided(subproblem)
+            ):
                 continue
-            if box.width == 0:
+            if subproblem.width == 0:
                 return True
-            other: Box = box[0]
-            other.spans[box.split] = self.boxes.spans[box.spans[box.split]].right
-            box.spans[box.split] += 1
-            in_hand = self.assess(box)
+            other: Subproblem = subproblem[0]
+            other.spans[subproblem.split] = self.bounds.spans[
+                subproblem.spans[subproblem.split]
+            ].right
+            subproblem.spans[subproblem.split] += 1
+            has_current = self.assess(subproblem)
             if self.assess(cython.address(other)):
-                if in_hand and _precedes(cython.address(other), box):
-                    other, box[0] = box[0], other
+                if has_current and _precedes(cython.address(other), subproblem):
+                    other, subproblem[0] = subproblem[0], other
                 self.push(cython.address(other))
-            if in_hand and not dives and self.size and _precedes(self.heap, box):
-                self.push(box)
-                in_hand = False
+            if has_current and not dives and self.size and _precedes(self.heap, subproblem):
+                self.push(subproblem)
+                has_current = False
         return False
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def assess(self, box: cython.pointer[Box]) -> cython.int:
+    def assess(self, subproblem: cython.pointer[Subproblem]) -> cython.int:
         self.counter.tick(BOX_STEPS)
-        if not self.boxes.assess(box):
+        if not self.bounds.assess(subproblem):
             return False
-        box.bound = min(box.bound, self.ceiling)
+        subproblem.bound = min(subproblem.bound, self.ceiling)
         return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def is_scored(self, box: cython.pointer[Box]) -> cython.bint:
+    def is_scored(self, subproblem: cython.pointer[Subproblem]) -> cython.bint:
         slot: Index
         for slot in range(SLOTS):
-            if box.cuts[slot] and not self.boxes.spans[box.spans[slot]].is_scored:
+            if subproblem.cuts[slot] and not self.bounds.spans[subproblem.spans[slot]].is_scored:
                 return False
         return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def is_avoided(self, box: cython.pointer[Box]) -> cython.int:
-        """Whether every region that the box could cut off overlaps one to avoid."""
-        self.boxes.assess(box)
+    def is_avoided(self, subproblem: cython.pointer[Subproblem]) -> cython.int:
+        """Whether every region that a subproblem could cut off overlaps one to avoid."""
+        self.bounds.assess(subproblem)
         slot: Index
         piece: Index
-        for slot in range(self.boxes.slot_count):
-            span: cython.pointer[Span] = self.boxes.spans + box.spans[slot]
-            if self.boxes.unsure or span.least_end <= span.last:  # its subtrees are not nested
+        for slot in range(self.bounds.slot_count):
+            span: cython.pointer[Span] = self.bounds.spans + subproblem.spans[slot]
+            if self.bounds.unsure or span.least_end <= span.last:  # its subtrees are not nested
                 return False
         for piece in range(PIECES):
-            if self.may_be_region(box, piece) and not self.overlaps(box, piece):
+            if self.may_be_region(subproblem, piece) and not self.overlaps(subproblem, piece):
                 return False
         return True
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def may_be_region(self, box: cython.pointer[Box], piece: Index) -> cython.bint:
-        """For pairs that is the lighter of two pieces, then the smaller, then the lower."""
-        if self.boxes.is_signed or not self.boxes.borders[piece]:
-            return self.boxes.may_be_short(piece)
-        other: Index = self.boxes.above[0] + self.boxes.below[0] - piece
-        excess: cython.double = self.boxes.low[piece] - self.boxes.high[other] - self.boxes.doubt
+    def may_be_region(self, subproblem: cython.pointer[Subproblem], piece: Index) -> cython.bint:
+        """Whether a piece could be the one that counts as cut off.
+
+        For pairs that is the lighter of the two, then the one with fewer nodes, then the one with
+        the lower name.
+        """
+        if self.bounds.is_signed or not self.bounds.borders[piece]:
+            return self.bounds.may_be_short(piece)
+        other: Index = self.bounds.above[0] + self.bounds.below[0] - piece
+        excess: cython.double = (
+            self.bounds.low[piece] - self.bounds.high[other] - self.bounds.load_error
+        )
         if excess == 0:
-            excess = self.count(box, piece, ALL, False) - self.count(box, other, ALL, True)
+            excess = self.count(subproblem, piece, ALL, False) - self.count(
+                subproblem, other, ALL, True
+            )
         return excess < 0 or (excess == 0 and piece < other)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def overlaps(self, box: cython.pointer[Box], piece: Index) -> cython.int:
-        size: Count = self.count(box, piece, ALL, True)
+    def overlaps(self, subproblem: cython.pointer[Subproblem], piece: Index) -> cython.int:
+        size: Count = self.count(subproblem, piece, ALL, True)
         region: Index
         for region in range(self.region_count - 1, -1, -1):
             listed: Count = self.region_sizes[region]
             if min(listed, size) <= self.overlap * max(listed, size):
                 continue
             self.counter.tick(REGION_STEPS)
-            shared: Count = self.count(box, piece, region, False)
+            shared: Count = self.count(subproblem, piece, region, False)
             if shared > self.overlap * (listed + size - shared):
                 return True
         return False
@@ -233,17 +252,21 @@ class Walk:
     @cython.nogil
     @cython.exceptval(check=False)
     def count(
-        self, box: cython.pointer[Box], piece: Index, region: Index, most: cython.bint
+        self, subproblem: cython.pointer[Subproblem], piece: Index, region: Index, most: cython.bint
     ) -> Count:
         """The most, or else the least, nodes of a region that a piece can hold."""
         nodes: Count = 0
         slot: Index
         if piece >= ROOT_PIECE:
-            root: Index = self.boxes.root[self.boxes.spans[box.spans[0]].first]
-            nodes = self.within(root, self.boxes.end[root], region)
-        for slot in range(self.boxes.slot_count):
-            span: cython.pointer[Span] = self.boxes.spans + box.spans[slot]
-            sign: Index = (self.boxes.below[slot] == piece) - (self.boxes.above[slot] == piece)
+            root: Index = self.bounds.root[self.bounds.spans[subproblem.spans[0]].first]
+            nodes = self.within(root, self.bounds.end[root], region)
+        for slot in range(self.bounds.slot_count):
+            span: cython.pointer[Span] = self.bounds.spans + subproblem.spans[slot]
+            sign: Index = 0
+            if self.bounds.below[slot] == piece:
+                sign += 1
+            if self.bounds.above[slot] == piece:
+                sign -= 1
             vertex: Index = span.first if (sign > 0) == most else span.last
             end: Index = span.most_end if (sign > 0) == most else span.least_end
             nodes += sign * self.within(vertex, end, region)
@@ -251,36 +274,40 @@ class Walk:
 
     def grow(self) -> None:
         self.capacity = max(2 * self.capacity, FIRST_CAPACITY)
-        larger = np.empty(self.capacity * cython.sizeof(Box), np.uint8)
+        larger = np.empty(self.capacity * cython.sizeof(Subproblem), np.uint8)
         larger[: len(self.memory)] = self.memory
         memory: Flags = larger
-        self.memory, self.heap = larger, cython.cast(cython.pointer[Box], cython.address(memory[0]))
+        self.memory, self.heap = (
+            larger,
+            cython.cast(cython.pointer[Subproblem], cython.address(memory[0])),
+        )
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(-1)
-    def push(self, box: cython.pointer[Box]) -> cython.int:
+    def push(self, subproblem: cython.pointer[Subproblem]) -> cython.int:
         if self.size == self.capacity:
             with cython.gil:
                 self.grow()
         at: Count = self.size
         self.size += 1
-        while at and _precedes(box, self.heap + (at - 1) // 2):
+        while at and _precedes(subproblem, self.heap + (at - 1) // 2):
             self.heap[at] = self.heap[(at - 1) // 2]
             at = (at - 1) // 2
-        self.heap[at] = box[0]
+        self.heap[at] = subproblem[0]
         return 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def pop(self, box: cython.pointer[Box]) -> cython.void:
-        box[0] = self.heap[0]
+    def pop(self, subproblem: cython.pointer[Subproblem]) -> cython.void:
+        subproblem[0] = self.heap[0]
         self.size -= 1
         at: Count = 0
         while at < self.size // 2:
             child: Count = 2 * at + 1
-            child += child + 1 < self.size and _precedes(self.heap + child + 1, self.heap + child)
+            if child + 1 < self.size and _precedes(self.heap + child + 1, self.heap + child):
+                child += 1
             if not _precedes(self.heap + child, self.heap + self.size):
                 break
             self.heap[at] = self.heap[child]
@@ -292,8 +319,14 @@ class Walk:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _precedes(box: cython.pointer[Box], other: cython.pointer[Box]) -> cython.bint:
+def _precedes(
+    subproblem: cython.pointer[Subproblem], other: cython.pointer[Subproblem]
+) -> cython.bint:
     """More damage first, then less cost, and then whichever is nearer to a single removal."""
-    if box.bound != other.bound:
-        return box.bound > other.bound
-    return box.cost < other.cost if box.cost != other.cost else box.width < other.width
+    if subproblem.bound != other.bound:
+        return subproblem.bound > other.bound
+    return (
+        subproblem.cost < other.cost
+        if subproblem.cost != other.cost
+        else subproblem.width < other.width
+    )

@@ -1,6 +1,7 @@
-"""Regions whose border is a set of vertices.
+"""Regions whose border is a set of vertices, by the usual reduction to cuts of arcs.
 
-Each vertex becomes an entry and an exit, and only the arc from the one to the other can be cut.
+Each vertex is split into an entry and an exit, and only the arc from the one to the other can be
+cut.
 """
 
 from itertools import chain
@@ -10,7 +11,7 @@ import numpy as np
 from critedge.core.flows.pool import RegionPool
 from critedge.core.flows.regions import RegionFinder
 from critedge.core.nodes.answers import Failure, packed
-from critedge.core.nodes.tuning import TUNING
+from critedge.core.nodes.tuning import SMALL_BUDGET
 from critedge.core.nodes.vertices import NOBODY, Vertices
 from critedge.core.runtime.steps import StepCounter
 from critedge.core.search.loop import pass_steps
@@ -18,7 +19,7 @@ from critedge.core.structures.arrays import IndexArray, Mask
 from critedge.core.structures.graph import Graph, from_edges
 
 
-class Halves:
+class SplitVertices:
     """Vertex ``v`` of ``n`` has the entry ``v`` and the exit ``n + v``, which bears its mass."""
 
     def __init__(self, vertices: Vertices) -> None:
@@ -35,7 +36,7 @@ class Halves:
         flags[self._owner[border]] = True
         return flags[:NOBODY]
 
-    def suspects(self) -> Mask:
+    def candidates(self) -> Mask:
         """The owners that are part of any region's border, or of a hint."""
         regions = self.failed(self.pool.regions.edges)
         return np.logical_or.reduce([regions, *(failed for failed, _ in self.hints)])
@@ -45,7 +46,7 @@ class Halves:
     ) -> list[Failure]:
         """Ways to fill the budget, best first. An anneal is slow to swap one region for two.
 
-        They are failures of an `overlay` that has `kept` all the suspects.
+        They are failures of an `overlay` that has `kept` all the candidates.
         """
         regions = self.pool.regions
         own = ((self.failed(regions.border(at)), each) for at, each in enumerate(regions.damage))
@@ -53,16 +54,21 @@ class Halves:
             return []
         costs, damages = np.transpose([(overlay.costs[mask].sum(), each) for mask, each in pieces])
         found = []
-        for power in random.random(TUNING.packings):  # from the worst first to the best value first
-            worth = damages / np.maximum(costs, 1) ** power * random.uniform(1, 1.5, len(pieces))
+        # A power of 0 puts the most damage first, and a power of 1 the most damage for the cost.
+        for power in random.random(SMALL_BUDGET.packings):
+            worth = (
+                damages
+                / np.maximum(costs, 1) ** power
+                * random.uniform(*SMALL_BUDGET.packing_jitter, len(pieces))
+            )
             order = np.argsort(-worth, kind="stable").tolist()
-            counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // TUNING.packings)
+            counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // SMALL_BUDGET.packings)
             found.append(packed(overlay, map(pieces.__getitem__, order)))
         return sorted(found, key=lambda each: each.rank)
 
 
 def _split(vertices: Vertices) -> Graph:
-    """A group is charged in full at each of its vertices, so that a region costs no more."""
+    """The split graph. Each vertex of a group bears its whole cost, which errs upwards."""
     (tails, heads, _), count = vertices.graph.edges(), vertices.graph.node_count
     every, uncut = np.arange(count, dtype=np.int32), vertices.limit + 1
     entries, exits = np.r_[every, tails, heads], np.r_[every, heads, tails] + np.int32(count)
@@ -70,7 +76,6 @@ def _split(vertices: Vertices) -> Graph:
     graph = from_edges(entries, exits, np.ones(len(entries), np.int64), mass)
     tail = np.repeat(np.arange(2 * count), np.diff(graph.start))
     weight = np.where(tail < count, 0, uncut)
-    weight[np.asarray(graph.head) - tail == count] = np.append(vertices.costs, uncut)[
-        vertices.owner
-    ]
+    is_inner = np.asarray(graph.head) - tail == count
+    weight[is_inner] = np.append(vertices.costs, uncut)[vertices.owner]
     return Graph(graph.start, graph.head, weight, mass)

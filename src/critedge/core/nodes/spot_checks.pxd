@@ -1,12 +1,12 @@
 cimport cython
 
-from critedge.core.nodes.forest cimport Forest
+from critedge.core.nodes.union_find cimport UnionFind
 from critedge.core.structures.native cimport Bits, Flags, Index, Indices, Weights
 
 
 @cython.final
-cdef class Region:
-    cdef Forest forest
+cdef class SpotChecker:
+    cdef UnionFind forest
     cdef Flags is_edge
     cdef Flags is_node
     cdef Indices component
@@ -21,7 +21,7 @@ cdef class Region:
     cdef bint is_doubtful(self) noexcept nogil
     cdef bint is_spot(self, Indices owners, Index count) noexcept nogil
     cdef bint holds_together(self, Indices owners, Index count) noexcept nogil
-    cdef void survey(self, Indices owners, Index count) noexcept nogil
+    cdef void list_pieces(self, Indices owners, Index count) noexcept nogil
     cdef void touch(self, Index piece, Index position) noexcept nogil
     cdef bint has_nodes(self, Index piece) noexcept nogil
     cdef double lead(self, Index piece, Index other) noexcept nogil
