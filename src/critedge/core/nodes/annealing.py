@@ -25,7 +25,6 @@ from critedge.core.nodes.tuning import ANNEALING
 
 QUENCH_SHARE = cython.declare(cython.double, ANNEALING.quench_share)
 QUENCH_FLOOR = cython.declare(cython.double, ANNEALING.quench_floor)
-FIRST_RECORDED = cython.declare(cython.double, ANNEALING.first_recorded)
 REFRESH_INTERVAL = cython.declare(Count, ANNEALING.refresh_interval)
 FROZEN = cython.declare(cython.double, ANNEALING.frozen)
 LONGEST_REST = cython.declare(cython.double, ANNEALING.longest_rest)
@@ -63,7 +62,7 @@ class NodeAnnealer:
     limit: Weight
     best_failed: Flags
     best_cost: Weight
-    best_value: cython.double  # minus infinity, which nothing beats, until recording begins
+    best_value: cython.double
     moved: Indices  # the owners that may differ from the best
     moved_count: Index
     has_moved: Flags
@@ -81,7 +80,7 @@ class NodeAnnealer:
         self.slot, self.failed_count = np.argsort(self.failed).astype(np.int32), failed.sum()
         self.rest, self.best_failed, self.has_moved = np.zeros((3, len(failed)), np.uint8)
         self.moved, self.moved_count = np.array(self.failed), len(failed)
-        self.best_value = -INFINITY
+        self.best_value = INFINITY
         self.has_moved[:] = True
 
     def anneal(self, settings: AnnealSettings) -> tuple[list[Any], float]:
@@ -96,7 +95,7 @@ class NodeAnnealer:
             if self.stiffness:
                 self.fit()
         found = [np.less(self.slot, self.failed_count)]
-        if abs(self.best_value) < INFINITY:
+        if self.best_value < INFINITY:
             found.append(np.array(self.best_failed, bool))
         return found, multiplier
 
@@ -118,8 +117,6 @@ class NodeAnnealer:
             self.counter.tick(self.state.steps - before)
             share: cython.double = (self.state.steps - before) / steps
             progress += share
-            if progress >= FIRST_RECORDED and self.best_value == -INFINITY:
-                self.best_value = INFINITY
             self.keep_if_best()
             gain: cython.double = min(LEAST_GAIN + TOTAL_GAIN * share, MOST_GAIN)
             self.moves.multiplier /= 1 + gain * min(self.slope(0) - 1, 1.0)

@@ -29,12 +29,9 @@ class AsEdges:
         #: How many edges each element takes.
         self.degrees = np.maximum(np.bincount(self.elements, minlength=len(problem.units)), 1)
 
-    def edge_problem(self, share: float = 1.0, spread: float = 1.0) -> Problem:
-        """The edge problem for a share of the budget. It is a relaxation if both are 1.
-
-        With less `spread`, an edge is charged more of the cost, as if few others went with it.
-        """
-        network = self._network(self.problem.units / self.degrees**spread)
+    def edge_problem(self, share: float = 1.0) -> Problem:
+        """The edge problem for a share of the budget. With all of it, that is a relaxation."""
+        network = self._network(self.problem.units / self.degrees)
         allowance = int(share * 2**_WEIGHT_BITS) + 1
         return Problem.pose(network, Budget(allowance, Fraction(allowance)))
 

@@ -1,7 +1,7 @@
 """The search for the worst failure of nodes and groups.
 
-Anneals start from a good answer, from a cut of edges, or from the hubs. What they find is spliced,
-and annealed again on the overlay, where only what has failed in some answer can fail.
+Anneals start from a good answer or from a cut of edges. What they find is spliced, and annealed
+again on the overlay, where only what has failed in some answer can fail.
 """
 
 import math
@@ -18,7 +18,7 @@ from critedge.core.nodes.answers import Failure, splice
 from critedge.core.nodes.ordering import elements_bought
 from critedge.core.nodes.settings import AnnealSettings
 from critedge.core.nodes.splitting import SplitVertices
-from critedge.core.nodes.starts import ColdStarts, EdgeSearch, worst_small_spots
+from critedge.core.nodes.starts import CutStarts, EdgeSearch, worst_small_spots
 from critedge.core.nodes.tuning import MULTIPLIER, SEARCH, SMALL_BUDGET, STARTS, AnnealRegime
 from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
@@ -43,8 +43,6 @@ class _Estimates:
     multiplier: float = 0.0
     #: The share of the budget at which a cut of edges takes about the whole budget in owners.
     cut_share: float = STARTS.first_cut_share
-    #: For an anneal that was not held to the budget: the logarithm of the budget over its cost.
-    error: float = 0.0
     #: Whether the anneal owed nothing to the answers so far.
     is_cold: bool = False
 
@@ -55,12 +53,7 @@ class VertexSearch(Stage[_Estimates | Regions]):
         super().__init__(vertices.graph, run)
         self.vertices = vertices
         self.has_small_budget = elements_bought(vertices) <= SMALL_BUDGET.most_failures
-        self.starts = ColdStarts(
-            problem, vertices, run, cut_edges, has_small_budget=self.has_small_budget
-        )
-        self.known, self.power = _Estimates(), MULTIPLIER.first_power
-        #: With a small budget: the owners that have been part of an answer.
-        self.candidates = np.zeros(len(vertices.costs), bool)
+        self.starts, self.known = CutStarts(problem, vertices, run, cut_edges), _Estimates()
         # A few failures do their worst around one region, which single moves seldom reach.
         has_regions = (
             self.has_small_budget and self.graph.node_count <= SMALL_BUDGET.most_split_vertices
@@ -114,13 +107,10 @@ class VertexSearch(Stage[_Estimates | Regions]):
     def _explore(
         self, known: _Estimates, spent: int, random: np.random.Generator, counter: StepCounter
     ) -> _Estimates:
-        vertices, draw, share = self.vertices, random.random(), known.cut_share
-        if is_cold := not known.elite or draw < STARTS.cut_chance:
-            start = self.starts.from_edges(share, random, counter)
-            ratio = vertices.limit / max(start.cost, vertices.limit / 2)
-            share *= min(ratio, ratio**STARTS.shrinking_power)
-        elif draw > 1 - STARTS.hub_chance:
-            start = self.starts.from_hubs(random)
+        vertices, share = self.vertices, known.cut_share
+        if is_cold := random.random() < STARTS.cut_chance or not known.elite:
+            start = self.starts.draw(share, random, counter)
+            share *= vertices.limit / max(start.cost, vertices.limit / 2)
         else:  # the square favours the better ones
             start = known.elite[int(len(known.elite) * random.random() ** 2)]
         regime = self._regime(known.elite[0] if known.elite else start, random)
@@ -132,12 +122,11 @@ class VertexSearch(Stage[_Estimates | Regions]):
             guess = MULTIPLIER.first_share * max(start.failed.sum(), 1) / scale
             settings = replace(settings, multiplier=guess, multiplier_span=MULTIPLIER.first_span)
         found, multiplier = _anneal(vertices, start.failed, settings, counter)
-        error = 0.0
         if not settings.stiffness:
-            error = math.log(vertices.limit / (found[0].cost or _HALF_UNIT))
+            multiplier *= _correction(found[0].cost, vertices.limit)
         if self.has_small_budget:
             found.append(start)
-        return _Estimates(tuple(found), multiplier, share, error, is_cold)
+        return _Estimates(tuple(found), multiplier, share, is_cold)
 
     def _regime(self, failure: Failure, random: np.random.Generator) -> AnnealRegime:
         if self.vertices.is_signed:
@@ -192,19 +181,12 @@ class VertexSearch(Stage[_Estimates | Regions]):
 
     def _learn(self, new: _Estimates) -> None:
         """Move the multiplier and the share for cuts towards what one explorer suggests."""
-        old, wanted = self.known, new.multiplier
-        if new.error:
-            is_same_side = new.error * old.error > 0
-            self.power *= MULTIPLIER.power_growth if is_same_side else MULTIPLIER.power_decay
-            self.power = np.clip(self.power, *MULTIPLIER.powers)
-            most = MULTIPLIER.most_correction
-            wanted *= math.exp(np.clip(new.error * self.power, -most, most))
+        old = self.known
+        ratio = (old.multiplier or new.multiplier) / new.multiplier
         self.known = replace(
             old,
-            multiplier=wanted
-            * ((old.multiplier or wanted) / wanted) ** (1 - MULTIPLIER.learning_rate),
+            multiplier=new.multiplier * ratio ** (1 - MULTIPLIER.learning_rate),
             cut_share=math.sqrt(old.cut_share * new.cut_share),
-            error=new.error or old.error,
         )
 
     def _search_overlay(
@@ -212,12 +194,8 @@ class VertexSearch(Stage[_Estimates | Regions]):
     ) -> None:
         """Anneal the small graph in which only the owners of known answers can fail."""
         union = np.any([each.failed for each in (self.best, *met, *self.known.elite)], axis=0)
-        if self.has_small_budget:
-            if self.candidates.sum() < SMALL_BUDGET.most_candidates:
-                union |= self.candidates
-            self.candidates = union
         if self.split:
-            union = union | self.split.candidates()
+            union |= self.split.candidates()
         if not union.any():
             return
         overlay, kept = self.vertices.restricted_to(union)
@@ -239,6 +217,12 @@ class VertexSearch(Stage[_Estimates | Regions]):
             begun = self.best.failed[kept] if start is None else start
             for each in _anneal(overlay, begun, settings, self.counter)[0]:
                 consider(each.failed)
+
+
+def _correction(cost: int, limit: int) -> float:
+    """The factor for a multiplier that has led to `cost`, so that it leads to about `limit`."""
+    logarithm = MULTIPLIER.power * math.log(limit / (cost or _HALF_UNIT))
+    return math.exp(np.clip(logarithm, -MULTIPLIER.most_correction, MULTIPLIER.most_correction))
 
 
 def _anneal(

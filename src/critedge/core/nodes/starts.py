@@ -28,46 +28,25 @@ EdgeSearch = Callable[[Problem, Run], IndexArray]
 _CUT_PASSES = 150
 
 
-class ColdStarts:
-    """Failures that owe nothing to the answers so far. They may exceed the budget."""
+class CutStarts:
+    """Failures made from cuts of edges. They may exceed the budget.
+
+    The edge search works on many levels, and so sees what no single move does.
+    """
 
     def __init__(
-        self,
-        problem: Problem,
-        vertices: Vertices,
-        run: Run,
-        cut_edges: EdgeSearch,
-        *,
-        has_small_budget: bool,
+        self, problem: Problem, vertices: Vertices, run: Run, cut_edges: EdgeSearch
     ) -> None:
-        self.vertices, self.as_edges, self.cut_edges = vertices, AsEdges(problem), cut_edges
-        self.run, self.has_small_budget = run, has_small_budget
+        self.vertices, self.as_edges = vertices, AsEdges(problem)
+        self.run, self.cut_edges = run, cut_edges
 
-    def from_edges(
-        self, share: float, random: np.random.Generator, counter: StepCounter
-    ) -> Failure:
-        """The owners that take a cut of edges, which has about `share` of the budget.
-
-        The edge search works on many levels, and so sees what no single move does.
-        """
+    def draw(self, share: float, random: np.random.Generator, counter: StepCounter) -> Failure:
+        """The owners that take a cut of edges, which has about `share` of the budget."""
         run = replace(self.run, seed=draw_seed(random), effort=0, tasks=Tasks(), bar=None)
-        spread, share = 1.0, min(share * log_uniform(random, *STARTS.cut_jitter), 1)
-        if self.has_small_budget:  # so few elements follow no average
-            spread = random.random()
-            share = log_uniform(random, STARTS.first_cut_share, 1) ** spread
-            share *= random.uniform(*STARTS.small_cut_jitter)
-        cut = self.cut_edges(self.as_edges.edge_problem(share, spread), run)
+        share = min(share * log_uniform(random, *STARTS.cut_jitter), 1)
+        cut = self.cut_edges(self.as_edges.edge_problem(share), run)
         counter.spend(pass_steps(self.vertices.graph, _CUT_PASSES))
         return Failure.of(self.vertices, self.vertices.flags(self.as_edges.elements_for(cut)))
-
-    def from_hubs(self, random: np.random.Generator) -> Failure:
-        costs, degrees = self.vertices.costs, self.as_edges.degrees[self.vertices.elements]
-        jitter = random.uniform(*STARTS.hub_jitter, len(costs))
-        order = np.argsort(costs / degrees / jitter, kind="stable")
-        spending = self.vertices.limit * log_uniform(random, *STARTS.hub_spending)
-        failed = np.zeros(len(order), bool)
-        failed[order] = np.cumsum(costs[order]) <= spending
-        return Failure.of(self.vertices, failed)
 
 
 def worst_small_spots(problem: Problem, vertices: Vertices, run: Run) -> Iterator[Mask]:

@@ -91,21 +91,12 @@ class NodeSearchTuning:
 class StartTuning:
     """Cold starts reach answers of another shape, and warm ones improve those that are known."""
 
-    #: The chances that an anneal starts from a cut of edges, and from the hubs.
+    #: The chance that an anneal starts from a cut of edges.
     cut_chance: float = 0.25
-    hub_chance: float = 0.04
     #: A node that fails parts about this share of its edges, so the first cut gets that share of
-    #: the budget. Each cut varies by these factors, or for a small budget by the next.
+    #: the budget. Each cut's share varies by these factors.
     first_cut_share: float = 0.35
     cut_jitter: Range = (0.8, 1.3)
-    small_cut_jitter: Range = (1, 1.4)
-    #: Among hubs a far smaller cut needs nearly as many failures, so a share that proved too large
-    #: shrinks by this power of the overspending.
-    shrinking_power: float = 2.5
-    #: Hubs are ranked by degree times a factor in the first range, and may cost a multiple of the
-    #: budget in the second.
-    hub_jitter: Range = (1, 2)
-    hub_spending: Range = (1, 3)
 
 
 @dataclass(frozen=True)
@@ -117,8 +108,6 @@ class SmallBudgetTuning:
     #: The worst spots of one or two failures get these steps, and this share of the time.
     spot_steps: float = 1e8
     spot_time_share: float = 0.3
-    #: What has been part of any answer stays in the overlay, until that has so many owners.
-    most_candidates: int = 400
     #: Each round has this many searches for regions, and packs them in this many random orders.
     region_searches: int = 4
     packings: int = 6
@@ -139,12 +128,8 @@ class NodeMultiplierTuning:
     #: Each anneal starts within these factors of it, and then moves it this share of the way.
     jitter: Range = (0.87, 1.15)
     learning_rate: float = 0.4
-    #: It goes about as a power of the cost, which differs widely and so is learnt. The power grows
-    #: while anneals miss the budget on the same side, and else shrinks.
-    first_power: float = 8.0
-    powers: Range = (2.0, 30.0)
-    power_growth: float = 1.5
-    power_decay: float = 0.5
+    #: It goes about as this power of the cost.
+    power: float = 8.0
     #: One anneal's miss corrects its logarithm by this much at most.
     most_correction: float = 1.5
 
@@ -156,8 +141,6 @@ class NodeAnnealingTuning:
     #: Within this last share of the steps, the temperature falls to this share of its schedule.
     quench_share: float = 0.06
     quench_floor: float = 0.1
-    #: Until this share of the steps the state is close to its start, so no best is recorded.
-    first_recorded: float = 0.3
     #: Parts are recounted after this many times the work that it takes.
     refresh_interval: int = 8
     #: An owner is skipped once for each so many temperatures that restoring it would take, up to
