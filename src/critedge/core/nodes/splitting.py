@@ -32,9 +32,9 @@ class SplitVertices:
 
     def failed(self, border: IndexArray) -> Mask:
         """The owners that must fail to cut these edges of the finder."""
-        flags = np.zeros(self._owners + 1, bool)
-        flags[self._owner[border]] = True
-        return flags[:NOBODY]
+        owners, flags = self._owner[border], np.zeros(self._owners, bool)
+        flags[owners[owners != NOBODY]] = True
+        return flags
 
     def candidates(self) -> Mask:
         """The owners that are part of any region's border, or of a hint."""
@@ -56,11 +56,8 @@ class SplitVertices:
         found = []
         # A power of 0 puts the most damage first, and a power of 1 the most damage for the cost.
         for power in random.random(SMALL_BUDGET.packings):
-            worth = (
-                damages
-                / np.maximum(costs, 1) ** power
-                * random.uniform(*SMALL_BUDGET.packing_jitter, len(pieces))
-            )
+            jitter = random.uniform(*SMALL_BUDGET.packing_jitter, len(pieces))
+            worth = damages / np.maximum(costs, 1) ** power * jitter
             order = np.argsort(-worth, kind="stable").tolist()
             counter.spend(len(pieces) * pass_steps(overlay.graph, 1) // SMALL_BUDGET.packings)
             found.append(packed(overlay, map(pieces.__getitem__, order)))
