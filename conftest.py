@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import critedge
 
-NODE_VALUES = ("node_weight", "supply", "dependent_supply", "node_cost")
+NODE_VALUES = ("node_probability", "node_weight", "supply", "dependent_supply", "node_cost")
 
 matplotlib.use("agg")
 settings.register_profile(

@@ -19,6 +19,7 @@ from typing import Any, Literal, TypeAlias
 from numpy.typing import NDArray
 from critedge._api.options import Seed
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk
 from critedge.core.structures.arrays import Array
 Edges: TypeAlias = {edges}
 Scores: TypeAlias = {scores}

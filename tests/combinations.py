@@ -1,6 +1,7 @@
 """Small networks under every measure and kind of failure, with their answers by brute force."""
 
 import itertools
+import math
 import random
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +16,7 @@ import critedge
 SIZE, EDGE_COUNT = 6, 8
 KINDS = ("edges", "nodes", "both", "groups", "segments")
 GIVENS = ("nothing", "outage", "hazards")
+GROUP_CHANCE, NEW_LINK_CHANCE = 0.07, 0.15
 
 
 def as_networkx(graph):
@@ -90,6 +92,7 @@ class Thing:
     cost: int
     edges: frozenset
     nodes: frozenset = frozenset()
+    chance: float = 0
 
 
 class Case:
@@ -110,6 +113,10 @@ class Case:
         self.valves = [(edge, end) for edge in self.edges for end in edge if draw.random() < 0.7]
         self.outage = draw.sample(self.edges, given == "outage")
         self.hazards = {name: draw.sample(self.edges, 2) for name in "xy" * (given == "hazards")}
+        chances = [0.3, 0.1, 0.02, 0.5][: 3 if kind in ("both", "groups") else 4]
+        chances = draw.sample(chances + [0] * (EDGE_COUNT - len(chances)), EDGE_COUNT)
+        self.chance = dict(zip(self.edges, chances, strict=True))
+        self.node_chance = draw.sample([0.2, 0.05, 0.1 * (kind == "nodes"), 0, 0, 0], SIZE)
         self.count = cache(self._count)
 
     def _count(self, lost=frozenset(), failed=frozenset(), built=()):
@@ -136,17 +143,47 @@ class Case:
     def things(self, hardened=(), built=(), gone=frozenset()):
         weak = [edge for edge in self.edges if edge not in hardened and edge not in gone]
         alone = [] if self.kind == "segments" else weak
-        found = [Thing(self.weight.get(edge, 1), frozenset([edge])) for edge in [*alone, *built]]
+        found = [
+            Thing(self.weight.get(e, 1), frozenset([e]), chance=self.chance.get(e, NEW_LINK_CHANCE))
+            for e in [*alone, *built]
+        ]
         if self.kind in ("nodes", "both"):
-            nodes = (frozenset([node]) for node in range(SIZE) if node not in hardened)
-            return [Thing(1, frozenset(), each) for each in nodes] + found * (self.kind == "both")
+            nodes = [
+                Thing(1, frozenset(), frozenset([node]), self.node_chance[node])
+                for node in range(SIZE)
+                if node not in hardened
+            ]
+            return nodes + found * (self.kind == "both")
         for members in self.groups.values() if self.kind == "groups" else ():
             if members := [edge for edge in members if edge in weak]:
-                found.append(Thing(max(map(self.weight.get, members)), frozenset(members)))
+                cost = max(map(self.weight.get, members))
+                found.append(Thing(cost, frozenset(members), chance=GROUP_CHANCE))
         for own, shut in self.segments(built) if self.kind == "segments" else ():
             if own := own - {*hardened}:
-                found.append(Thing(min(map(self.weight.get, own)), frozenset(shut)))
+                chance = 1 - math.prod(1 - self.chance[edge] for edge in own)
+                found.append(Thing(min(map(self.weight.get, own)), frozenset(shut), chance=chance))
         return found
+
+    def states(self, gone, hardened=(), built=()):
+        """Each as its probability and what it leaves."""
+        things = [thing for thing in self.things(hardened, built, gone) if thing.chance]
+        for flags in itertools.product([False, True], repeat=len(things)):
+            chosen = list(itertools.compress(things, flags))
+            chances = (t.chance if f else 1 - t.chance for t, f in zip(things, flags, strict=True))
+            lost = gone.union(*(thing.edges for thing in chosen))
+            failed = frozenset().union(*(thing.nodes for thing in chosen))
+            yield math.prod(chances), self.count(lost, failed, built)
+
+    def expected(self, *arguments):
+        return sum(chance * left for chance, left in self.states(*arguments))
+
+    @property
+    def likelihoods(self):
+        """The first argument of a question about risk, and the options that go with it."""
+        options = {"group_probability": GROUP_CHANCE} if self.kind == "groups" else {}
+        if self.kind in ("nodes", "both"):
+            options["node_probability"] = self.node_chance
+        return 0 if self.kind == "nodes" else self.chance, options
 
     def removals(self, budget, gone=frozenset(), hardened=(), built=()):
         """Each as what it leaves, its cost and its things."""
@@ -162,6 +199,9 @@ class Case:
         """What is gone before the budget is spent, under each hazard."""
         for hazard in self.hazards.values() or [[]]:
             yield self.shut_by([*self.outage, *({*hazard} - {*hardened})], built)
+
+    def left_after(self, hazard):
+        return round(self.count(self.shut_by([*self.outage, *hazard])), 9)
 
     @property
     def gone(self):

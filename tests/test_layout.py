@@ -18,6 +18,7 @@ LAYERS = [
     ENGINES,
     {"core.engines", "core.gate"},
     {"core.planning"},
+    {"core.risk"},
     {"_present"},
     {"_api"},
     {"nx", "igraph", "scipy", "plot"},
@@ -106,6 +107,6 @@ def test_only_the_files_of_different_engines_share_a_name(files):
     for path in files:
         if path.stem != "__init__":
             owners[path.stem].add(module_of(path))
-    alike = {*ENGINES, "core.planning"}  # which has tuned values too
+    alike = {*ENGINES, "core.planning", "core.risk"}  # which have tuned values too
     shared = [modules for modules in owners.values() if len(modules) > 1]
     assert [modules for modules in shared if set(map(part_of, modules)) - alike] == []

@@ -11,6 +11,7 @@ import typing as _typing
 from critedge._api import igraph_hook as _igraph_hook
 from critedge._api.study import study
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction, Scenario
 from critedge._present.simulated import SimulatedFailure
 from critedge._version import __version__ as __version__
 
@@ -30,6 +31,9 @@ __all__ = [
     "ConnectivityCurve",
     "CriticalCut",
     "Protection",
+    "Risk",
+    "RiskReduction",
+    "Scenario",
     "SimulatedFailure",
     "WeakSpots",
     "hazard_links",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from critedge._api.hosts import host_of, link_scores
+from critedge._api.hosts import host_of
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.drawing.labels import Label
 from critedge._present.drawing.picture import Picture
@@ -19,14 +19,19 @@ from critedge._present.drawing.scene import (
     cut_scene,
     overlaid,
     protection_scene,
+    risk_scene,
     scores_scene,
     spot_scenes,
 )
+from critedge._present.points import Point, point_of
 from critedge._present.results import CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
+from critedge._present.scores import link_scores
 from critedge._present.wording import (
     count_of,
     measures_in_words,
     percentage,
+    small_share,
     what_fails,
     what_is_lost,
     what_is_protected,
@@ -37,12 +42,12 @@ from critedge.core.model.measure import share_lost
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["draw_curve", "draw_cut", "draw_scores"]
+__all__ = ["draw_curve", "draw_cut", "draw_risk", "draw_scores"]
 
 # Budgets that span more than this factor get a logarithmic axis.
 _WIDE_RANGE = 50
 _CURVE_COLOURS = (*COLOURS[1:], COLOURS[0])
-_SECOND_PANEL_WIDENING, _MOST_NAMED = 1.7, 5
+_SECOND_PANEL_WIDENING, _MOST_NAMED, _HEADROOM = 1.7, 5, 1.1
 
 
 def draw_cut(
@@ -101,7 +106,11 @@ def draw_cut(
     return axes[-1]
 
 
-def _title(cut: CriticalCut[Any]) -> str:
+def _title(cut: CriticalCut[Any] | Risk[Any]) -> str:
+    if isinstance(cut, Risk):
+        return (
+            f"Links by importance: {small_share(cut.loss)} of {what_is_lost(cut)} lost on average"
+        )
     verb = "fails" if len(cut.lone_edges) + len(cut.nodes) + len(cut.groups) == 1 else "fail"
     return f"{what_fails(cut)} {verb}: {percentage(cut.loss)} of {what_is_lost(cut)} lost"
 
@@ -114,8 +123,13 @@ def _draw_protection(
         heading = measures_in_words(plan.edges, plan.nodes, plan.built)
     if len(axes) == 1:
         heading += f" (without: {percentage(plan.before.loss)})"
+    before = (
+        risk_scene(atlas.host, plan.before)
+        if isinstance(plan, RiskReduction)
+        else cut_scene(atlas.host, plan.before)
+    )
     panels = [
-        (cut_scene(atlas.host, plan.before), f"Before\n{_title(plan.before)}"),
+        (before, f"Before\n{_title(plan.before)}"),
         (protection_scene(atlas.host, plan), f"{heading}\n{_title(plan.after)}"),
     ]
     shown = zip(axes, panels[-len(axes) :], strict=True)
@@ -170,15 +184,62 @@ def draw_scores(
     return ax
 
 
+def draw_risk(
+    G: Any,
+    risk: Risk[Any],
+    ax: "Axes | Sequence[Axes] | None" = None,
+    *,
+    pos: Any = None,
+    labels: bool | None = None,
+) -> "Axes":
+    """Draw a network with each edge coloured by its importance, beside the exceedance curve.
+
+    Parameters
+    ----------
+    G : networkx graph, igraph graph or matrix
+        The graph that the risk is for.
+    risk : critedge.Risk
+    ax : matplotlib.axes.Axes, optional
+        Two Axes, or one for the network alone. The default is a new figure with two.
+    pos, labels : optional
+        As for :func:`draw_cut`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        That of the network.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> G = nx.path_graph(6)
+    >>> critedge.plot.draw_risk(G, critedge.nx.risk(G, 0.01, sources=[0])).get_title()
+    'Links by importance: 2.47% of demand lost on average'
+    """
+    axes = _new_axes(2) if ax is None else list(np.ravel(np.array(ax, object)))
+    if not isinstance(risk, Risk) or not 0 < len(axes) <= 2:
+        raise InputError("risk must be the result of the function risk, and ax one Axes or two")
+    for curve in axes[1:]:
+        shares, chances = list(risk.exceedance), list(risk.exceedance.values())
+        curve.step(shares, chances, where="pre", color=COLOURS[1], marker="o", markersize=3)
+        curve.set(xlabel=f"{what_is_lost(risk)} lost", ylabel="probability of losing at least that")
+        if shares:
+            curve.set(xscale="log", yscale="log")
+        curve.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+        curve.grid(alpha=0.3)
+    draw_scores(G, risk.importance, axes[0], pos=pos, labels=labels).set_title(_title(risk))
+    return axes[0]
+
+
 def draw_curve(
-    curve: Iterable[CriticalCut[Any]], ax: "Axes | None" = None, *, label: str | None = None
+    curve: Iterable[Any], ax: "Axes | None" = None, *, label: str | None = None
 ) -> "Axes":
     """Draw the loss against the budget, with a band up to the proven limit if there is one.
 
     Parameters
     ----------
     curve : critedge.ConnectivityCurve or iterable of critedge.CriticalCut
-        The cuts, in any order.
+        The cuts, in any order. They may also be plans, which are drawn against what they cost.
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure. Curves on one Axes differ in colour and mark.
     label : str, optional
@@ -195,7 +256,11 @@ def draw_curve(
     >>> critedge.plot.draw_curve(curve).get_ylabel()
     'connectivity lost'
     """
-    cuts = sorted(curve, key=lambda cut: cut.budget)
+    points = [
+        point_of(each, each.spent) if isinstance(each, Protection) else each for each in curve
+    ]
+    cuts = sorted(points, key=lambda cut: cut.budget)
+    is_of_money = any(isinstance(each, Point) for each in cuts)
     budgets, losses = [float(cut.budget) for cut in cuts], [cut.loss for cut in cuts]
     ax = _new_axes(1)[0] if ax is None else ax
     index = len(ax.lines)
@@ -210,12 +275,12 @@ def draw_curve(
         ax.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(positive[0])), linscale=0.3)
         ax.xaxis.set_major_formatter("{x:,g}")
     ax.set(
-        xlabel="budget",
+        xlabel="money" if is_of_money else "budget",
         ylabel=f"{what_is_lost(cuts[0]) if cuts else 'connectivity'} lost",
-        ylim=(0, 1),
+        ylim=(0, _HEADROOM * max(losses) or 1) if is_of_money else (0, 1),
     )
     ax.set_xlim(left=0)
-    ax.yaxis.set_major_formatter("{x:.0%}")
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     ax.grid(alpha=0.3)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc="lower right")

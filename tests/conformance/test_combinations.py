@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 import pytest
-from combinations import GIVENS, KINDS, MEASURES, SIZE, Case
+from combinations import GIVENS, KINDS, MEASURES, NEW_LINK_CHANCE, SIZE, Case
 
 from critedge._api.catalogue import QUESTIONS
 from critedge.core.measures import choosing
@@ -142,6 +142,41 @@ def check_edges_to_protect(case, ask):
 
 def check_nodes_to_protect(case, ask):
     return best_plan(case, ask(1, 1), range(SIZE), 1)
+
+
+def check_risk(case, ask):
+    chances, options = case.likelihoods
+    risk, gone = ask(chances, **options), case.gone
+    intact, left = case.count(gone), case.expected(gone)
+    assert (risk.initial_connectivity, risk.connectivity) == (close(intact), close(left))
+    assert risk.interval == (risk.loss, risk.loss)
+    scores = risk.importance
+    scores = scores if isinstance(scores, list) else [scores[edge] for edge in case.edges]
+    saved = [case.expected(gone, (edge,)) - left for edge in case.edges]
+    assert [score * abs(intact) for score in scores] == close(saved if intact else [0] * len(saved))
+    for level, chance in risk.exceedance.items():
+        reached = (p for p, rest in case.states(gone) if share(case, rest) >= level - 1e-9)
+        assert not intact or chance == close(sum(reached))
+    return round(risk.loss, 9), [recounted(case, each.cut, gone) for each in risk.scenarios]
+
+
+def check_reduce_risk(case, ask):
+    (chances, options), of_nodes = case.likelihoods, case.kind == "nodes"
+    options["harden_nodes" if of_nodes else "harden"] = 1
+    link, hazard = case.candidates[0], min(case.hazards.values() or [[]], key=case.left_after)
+    plan = ask(chances, 1, build=[(*link, {"probability": NEW_LINK_CHANCE})], **options)
+
+    def left_by(hardened, built):
+        broken = [*case.outage, *hazard]
+        return case.expected(case.shut_by(broken, built), hardened, built)
+
+    hardened, built = (*case.ends(plan.edges), *plan.nodes), (link,) * len(plan.built)
+    others = [((each,), ()) for each in (range(SIZE) if of_nodes else case.edges)]
+    assert plan.before.connectivity == close(left_by((), ()))
+    assert plan.after.connectivity == close(left_by(hardened, built))
+    best = max(left_by(*each) for each in [((), ()), ((), (link,)), *others])
+    assert (plan.after.connectivity, plan.optimal) == (close(best), True)
+    return hardened, built
 
 
 def check_cell(backends, question, measure, kind, given, seed):

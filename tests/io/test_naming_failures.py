@@ -36,7 +36,7 @@ def flood(ask):
     sides = [LineString(corners[at : at + 2]) for at in range(4)]
     geopandas.GeoDataFrame(roads, geometry=sides, crs=25832).to_file("roads.gpkg")
     patches = [box(40, -5, 60, 5), box(95, 40, 105, 60), box(40, 95, 60, 105)]
-    facts = {"name": ["May", "June", "May"], "year": [1999, None, 1999]}
+    facts = {"name": ["May", "June", "May"], "year": [1999, None, 1999], "p": [0.01, 0.1, 0.01]}
     geopandas.GeoDataFrame(facts, geometry=patches, crs=25832).to_file("floods.gpkg")
 
     def flood(*flags):
@@ -56,6 +56,14 @@ def test_polygons_of_one_event_strike_together(flood, ask):
     assert "polygon 2 has no 'year'" in flood("--hazard-event", "year")
     assert "the choices are: 'name', 'year'" in flood("--hazard-event", "storm")
     assert "needs --hazard" in ask("roads.gpkg", "--hazard-event", "name")
+
+
+def test_hazards_with_a_probability_give_a_yearly_loss(flood, ask):
+    flags = "roads.gpkg", "--hazard", "floods.gpkg", "--hazard-event", "name", "--probability"
+    found = ask(*flags, "p")  # only the flood of May parts any: 8 of the 12 ordered pairs
+    assert (found["loss"], found["lost"]) == pytest.approx((0.01 * 8 / 12, 0.08))
+    assert "between 0 and 1" in ask(*flags, "year")
+    assert "goes with no other question" in ask(*flags, "p", "--spend", 1, "--harden", 1)
 
 
 @pytest.mark.parametrize("how", ["--protected raised", "--protected south", "--weight strength"])

@@ -48,8 +48,8 @@ def link_options(options: Mapping[str, Any], weight: str) -> dict[str, Any]:
     return {name: v for name, v in given.items() if isinstance(v, Hashable) and v is not None}
 
 
-def read_prices(given: Any, count: int, read: Callable[[Any], Any]) -> Any:
-    """One number is the price of each. Anything else is for the backend to `read`."""
+def one_or_each(given: Any, count: int, read: Callable[[Any], Any]) -> Any:
+    """One number holds for each. Anything else is for the backend to `read`."""
     return [given] * count if isinstance(given, numbers.Real) else read(given)
 
 

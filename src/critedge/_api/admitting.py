@@ -57,22 +57,21 @@ def admitted(host: Host[Any], options: Options) -> Network:
 
 @contextmanager
 def posed(host: Host[Any], options: Options) -> Iterator[tuple[Network, Solver]]:
-    """The network that a question is about, and a solver for it."""
+    """The network that is left for a question to be asked of, and a solver for it."""
     with open_solver(options) as solver:
-        network = network_left(host, options)
-        yield network, solver.after_setup()
+        network = admitted(host, options)
+        yield after_outage(network, worst_outage(host, network, options))[0], solver.after_setup()
 
 
-def network_left(host: Host[Any], options: Options) -> Network:
-    """The network that the outage leaves, together with the worst of the hazards."""
-    network, (links, nodes) = admitted(host, options), read_outage(host, options)
+def worst_outage(host: Host[Any], network: Network, options: Options) -> IndexArray:
+    """The outage, together with the worst of the hazards."""
+    links, nodes = read_outage(host, options)
     outages = [
-        outage_in(network, np.r_[links, hazard], nodes) for hazard in read_hazards(host, options)
+        outage_in(network, np.r_[links, each], nodes) for each in read_hazards(host, options)
     ]
-    worst = outages[0]
-    if len(outages) > 1:
-        worst = min(outages, key=network.with_node_elements().connectivity)
-    return after_outage(network, worst)[0]
+    return (
+        min(outages, key=network.with_node_elements().connectivity) if outages[1:] else outages[0]
+    )
 
 
 def outage_in(network: Network, links: IndexArray, nodes: IndexArray) -> IndexArray:

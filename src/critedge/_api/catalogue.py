@@ -47,10 +47,8 @@ def _choice(default: str, choices: tuple[str, ...], text: str) -> Option:
     return Option(default, f"{{{listed}}}", f"Literal[{listed}]", text)
 
 
-_FAIL = (
-    "What can fail, from one budget. A failed node loses its demand, its supply and all its "
-    "edges, even protected ones."
-)
+_FAILED_NODE = "A failed node loses its demand, its supply and all its edges, even protected ones."
+_FAIL = f"What can fail, from one budget. {_FAILED_NODE}"
 _GROUPS = (
     "Shared risks, such as ducts: a mapping from a name to edges{}. A group fails whole, for the "
     "weight of its heaviest breakable edge. Its edges can still fail alone, and a protected one "
@@ -71,6 +69,8 @@ _PER_NODE = {
     "If `supply` is the attribute ``supply``, the default is the attribute ``dependent_supply``.",
     "node_cost": "What it takes to make each node fail. The default is 1 each, and infinity "
     "protects a node.",
+    "node_probability": "The probability that each node is out, or one number for all. Where nodes "
+    "fail and `probability` is one number, that is the default.",
     "harden_nodes": "Where nodes fail, the price of making each one unbreakable, or one number for "
     "all. A node with no price is not on offer.",
 }
@@ -119,6 +119,13 @@ SHARED = {
         "Iterable[Any]",
         "Edges that cannot fail, as if their weight were infinite. They are named as in a result, "
         "or by their two ends, which stand for every edge between them.",
+    ),
+    "group_probability": Option(
+        None,
+        "float, mapping or None",
+        "float | Mapping[Any, float] | None",
+        "The probability that each of the `groups` fails whole, by its name, or one number for "
+        "all. A valve segment needs none, since it fails when any of its own links does.",
     ),
     "sources": Option(
         None,
@@ -294,6 +301,7 @@ _GIVEN = ("outage", "hazards")
 _RUN = ("effort", "time_limit", "seed", "n_jobs", "progress")
 _SPOTS = ("weight", "measure", *_SUPPLY, "fail", "node_cost", "groups", "protected", *_GIVEN, *_RUN)
 _ALL = (*_SPOTS, "method", "certify")
+_CHANCES = ("node_probability", "group_probability")
 #: The functions of every backend, and the options of each.
 QUESTIONS = {
     "assess": tuple(name for name in _ALL if name not in _GIVEN),
@@ -307,7 +315,9 @@ QUESTIONS = {
     "minimum_cut": ("weight", "node_weight", "protected"),
     "nodes_to_protect": _ALL,
     "pairwise_connectivity": ("node_weight",),
+    "reduce_risk": ("harden", "harden_nodes", *_CHANCES, *_ALL),
     "reinforce": ("harden", "harden_nodes", *_ALL),
+    "risk": (*_CHANCES, *_SPOTS),
     "served_demand": _SUPPLY,
     "weak_spots": _SPOTS,
 }
@@ -318,6 +328,12 @@ def options_of(backend: Backend, question: str) -> dict[str, Option]:
     every |= {name: Option(None, *backend.node_values, text) for name, text in _PER_NODE.items()}
     if question == "nodes_to_protect":
         every["fail"] = _choice("nodes", ("nodes", "both"), _FAIL)
+    if "node_probability" in QUESTIONS[question]:
+        text = "What can fail: by default edges, and nodes too if they have a probability. "
+        text += _FAILED_NODE
+        every["fail"] = Option(
+            None, f"{every['fail'].kind} or None", f"{every['fail'].hint} | None", text
+        )
     # igraph speaks of weights in the plural.
     return {
         name + backend.suffix if name.endswith("weight") else name: every[name]

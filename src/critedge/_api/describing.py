@@ -1,5 +1,6 @@
 """From an answer in arrays to a result in the host's terms."""
 
+import copy
 import itertools
 from collections.abc import Callable, Sized
 from dataclasses import dataclass, replace
@@ -50,9 +51,12 @@ class Describer(Generic[Edges]):
         """One of the many of a curve, which puts off the same as a `spot` does."""
         return self._cut(answer, budget, self.network.connectivity(answer.removed), Deferred)
 
-    def outage(self, outage: IndexArray) -> CriticalCut[Edges]:
+    def outage(self, outage: IndexArray, *, is_one_of_many: bool = False) -> CriticalCut[Edges]:
         """A failure that was given, which has no budget but its own cost."""
-        return replace(self.cut(Answer(outage), self.network.cost(outage)), method="assess")
+        describer = copy.copy(self)
+        describer.method = "assess"
+        describe = describer.point if is_one_of_many else describer.cut
+        return describe(Answer(outage), self.network.cost(outage))
 
     def sequel(self, outage: IndexArray, further: Answer, budget: float) -> CriticalCut[Edges]:
         """An outage and what follows it. Only the latter has a cost."""

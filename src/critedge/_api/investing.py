@@ -1,9 +1,11 @@
 """From prices and candidates to the offers of a plan, and from the plan to its result."""
 
 import math
+import sys
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Generic
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from critedge._api.options import Options, open_solver
 from critedge._present.facts import Edges
 from critedge._present.results import CriticalCut, Protection
 from critedge.core.errors import InputError, warn
-from critedge.core.model.budget import TOLERANCE, Budget, affordable, read_budget
+from critedge.core.model.budget import TOLERANCE, Budget, affordable, is_amount, read_budget
 from critedge.core.model.exact import exact_sum
 from critedge.core.model.host import Host, Link
 from critedge.core.model.network import Network
@@ -23,9 +25,11 @@ from critedge.core.model.problem import Answer
 from critedge.core.model.quantities import PRICE, read_numbers
 from critedge.core.planning.attacks import Attack, Threat
 from critedge.core.planning.offers import Offers, Plan
-from critedge.core.planning.outage import with_nodes_failed
+from critedge.core.planning.outage import outage_of, with_nodes_failed
 from critedge.core.planning.reinforcing import reinforce
 from critedge.core.structures.arrays import IndexArray, indices_of
+
+AnyPlan = TypeVar("AnyPlan", bound=Protection[Any])
 
 
 def best_plan(
@@ -35,11 +39,8 @@ def best_plan(
         raise InputError("the budget is None, and nothing else fails; give c, outage or hazards")
     with open_solver(options) as solver:
         investment = Investment(host, links, spend, options)
-        if not (investment.is_anything_offered or spends_all):
-            raise InputError(
-                "nothing is on offer: give prices to harden something that can fail, or links to "
-                "build"
-            )
+        if not spends_all:
+            investment.require_offers()
         threat = investment.threat(c)
         found = reinforce(investment.offers, threat, solver.after_setup(), spends_all=spends_all)
     before, after = (
@@ -59,18 +60,54 @@ def best_plan(
     )
 
 
+def for_rising_sums(plan_for: Callable[[Any], AnyPlan], sums: Iterable[Any]) -> list[AnyPlan]:
+    """A search may miss what it found for less money, and then the cheaper plan stands."""
+    if not all(map(is_amount, sums := list(sums))):
+        raise InputError(f"spend is {sums!r:.60}; each sum must be a number, 0 or more")
+    found: list[AnyPlan] = []
+    for money in sorted(set(sums)):
+        plan = plan_for(money)
+        if found and found[-1].after.connectivity > plan.after.connectivity:
+            plan = replace(found[-1], optimal=False)
+        found.append(plan)
+    return found
+
+
 class Investment(Generic[Edges]):
     """A host with its candidates, and what can be bought there."""
 
     def __init__(self, host: Host[Edges], links: list[Link], spend: Any, options: Options) -> None:
-        self.host, self.links, self._linked = host, links, with_links(host, links)
+        if not is_amount(spend):
+            raise InputError(f"spend is {spend!r}; it must be a number, 0 or more")
+        if sys.float_info.max < spend < math.inf:
+            raise InputError("spend is past the largest float; count money in a larger unit")
+        self.host, self.links, self.linked = host, links, with_links(host, links)
         self._bare = admitted(host, options)
-        self._whole = checked(self._linked, options) if links else self._bare
+        self._whole = checked(self.linked, options) if links else self._bare
         self._outage = read_outage(host, options)
-        self._hazards = read_hazards(self._linked, options)
+        self._hazards = read_hazards(self.linked, options)
         _warn_of_unheeded(host, options)
         network, self._out = with_nodes_failed(self._whole, outage_in(self._whole, *self._outage))
-        self.offers, self.is_anything_offered = self._offers(network, spend)
+        self.offers, self._is_anything_offered = self._offers(network, spend)
+
+    def require_offers(self) -> None:
+        if not self._is_anything_offered:
+            raise InputError(
+                "nothing is on offer: give prices to harden something that can fail, or links to "
+                "build"
+            )
+
+    def outage_with_worst_hazard(self) -> IndexArray:
+        """The elements that are out, if the hazard that is worst without any plan has struck."""
+        threat, nothing = self.threat(None), self._out[:0]
+        hazards = range(len(threat.hazards))
+        worst = min(
+            (threat.counted(self.offers, (), at, nothing) for at in hazards),
+            key=lambda each: each.left,
+        )
+        return np.union1d(
+            self._out, outage_of(self.offers.network, threat.hazards[worst.hazard], nothing)
+        )
 
     def threat(self, c: Any) -> Threat:
         """A percentage is of the weight that is there now, but must not be capped by it."""
@@ -92,19 +129,23 @@ class Investment(Generic[Edges]):
 
     def cut(self, attack: Attack, threat: Threat, method: str) -> CriticalCut[Edges]:
         """With the outage and the hazard, in the network under the attack's plan."""
-        offers, count, (links, nodes) = self.offers, len(self.host.tails), self._outage
-        built = self._built_positions(attack.plan)
+        offers, (links, nodes) = self.offers, self._outage
         network, elements = replace(offers, network=self._whole).carried_out(attack.plan)
         outage = outage_in(network, np.r_[links, offers.network.origin[attack.struck]], nodes)
-        # The links that are not built are left out of the numbering.
-        is_old = network.origin < count
-        origin = np.where(is_old, network.origin, count + built.searchsorted(network.origin))
-        host = with_links(self.host, self.built(attack.plan))
-        describer = Describer(host, replace(network, origin=origin).with_node_elements(), method)
+        host, network = self.renumbered(attack.plan, network)
+        describer = Describer(host, network.with_node_elements(), method)
         if threat.budget is None:
             return describer.outage(outage)
         further = elements.searchsorted(attack.bought).astype(np.int32)
         return describer.sequel(outage, Answer(further, attack.lower_bound), threat.budget.value)
+
+    def renumbered(self, plan: Plan, network: Network) -> tuple[Host[Edges], Network]:
+        """The host with just the links that a plan builds, and that plan's network as one of it."""
+        count, built = len(self.host.tails), self._built_positions(plan)
+        origin = np.where(
+            network.origin < count, network.origin, count + built.searchsorted(network.origin)
+        )
+        return with_links(self.host, self.built(plan)), replace(network, origin=origin)
 
     def _built_positions(self, plan: Plan) -> IndexArray:
         chosen = np.array(plan, np.int32)
@@ -112,7 +153,7 @@ class Investment(Generic[Edges]):
 
     def _offers(self, network: Network, spend: Any) -> tuple[Offers, bool]:
         """The offers, and whether there are any before the money is thought of."""
-        host, linked, count = self.host, self._linked, len(self.host.tails)
+        host, linked, count = self.host, self.linked, len(self.host.tails)
         given = [
             *_listed_prices(host.prices, count, "edges"),
             *prices_of(host, self.links),

@@ -16,6 +16,11 @@ _THREAT = (
     f"{_BUDGET} It may be None if there is an `outage` or there are `hazards`, and then nothing "
     "else fails. The losses before and after are of all that fails together."
 )
+_PROBABILITY = (
+    "The probability that each edge is out: one number for all, a mapping from edges and from the "
+    "names of groups, or whatever `weight` could be. On scipy that is a matrix. An edge that has "
+    "none, or that is protected, never fails."
+)
 
 
 def docstring(backend: Backend, question: str, text: str) -> str:
@@ -24,6 +29,7 @@ def docstring(backend: Backend, question: str, text: str) -> str:
         api=backend.module,
         c=_entry("c : float or str", _BUDGET),
         threat=_entry("c : float, str or None", _THREAT),
+        probability=_entry("probability : float, mapping, or as `weight`", _PROBABILITY),
         edges=backend.edges[0],
         scores=backend.scores[0],
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Generic
 
 import numpy as np
+from scipy.sparse import issparse
 
 from critedge._present.facts import CutFacts, Edges, columns_for
 from critedge._present.wording import (
@@ -27,23 +28,27 @@ from critedge.core.model.host import ENDS
 _PUBLIC_MODULE = "critedge"
 
 
-def _edge_table(edges: Any, columns: tuple[str, ...]) -> dict[str, list[Any]]:
+def edge_table(edges: Any, columns: tuple[str, ...]) -> dict[str, list[Any]]:
     rows = edges.tolist() if isinstance(edges, np.ndarray) else edges
     if len(columns) == 1:
         return {columns[0]: list(rows)}
     return {name: [row[at] for row in rows] for at, name in enumerate(columns)}
 
 
-def _equal_fields(one: Any, other: Any) -> Any:
+def equal_fields(one: Any, other: Any) -> Any:
     """Dataclass equality that also copes with edges held in an array."""
     if type(one) is not type(other):
         return NotImplemented
     pairs = (
         (getattr(one, each.name), getattr(other, each.name)) for each in fields(one) if each.compare
     )
-    return all(
-        np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
-    )
+    return all(_equal(*pair) for pair in pairs)
+
+
+def _equal(one: Any, other: Any) -> bool:
+    if issparse(one):
+        return not (one != other).nnz
+    return np.array_equal(one, other) if np.ndarray in (type(one), type(other)) else one == other
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +122,7 @@ class CriticalCut(CutFacts[Edges]):
 
     __module__ = _PUBLIC_MODULE
 
-    __eq__ = _equal_fields
+    __eq__ = equal_fields
 
     def __repr__(self) -> str:
         cost = f" cost {format_number(self.cost)} of {format_number(self.budget)},"
@@ -143,7 +148,7 @@ class CriticalCut(CutFacts[Edges]):
             ``source`` and ``target``, and on a multigraph ``key``, which :func:`critedge.load`
             sets to the link's id. For igraph, the ids as ``edge``.
         """
-        return _edge_table(self.edges, self._columns)
+        return edge_table(self.edges, self._columns)
 
 
 class ConnectivityCurve(tuple[CriticalCut[Edges], ...]):
@@ -217,7 +222,7 @@ class Protection(Generic[Edges]):
     optimal: bool = False
     unneeded: list[Any] = field(default_factory=list, compare=False)
 
-    __eq__ = _equal_fields
+    __eq__ = equal_fields
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         spent = len(state["edges"]) + len(state.get("nodes", ()))
@@ -260,13 +265,13 @@ class Protection(Generic[Edges]):
         and the column ``action``.
         """
         columns = columns_for(self.edges) if len(self.edges) else self.before._columns
-        nodes, edges = {"node": list(self.nodes)}, _edge_table(self.edges, columns)
+        nodes, edges = {"node": list(self.nodes)}, edge_table(self.edges, columns)
         if not self.built and not (self.nodes and len(self.edges)):
             return nodes if self.nodes else edges
         parts = [
             ("harden", edges),
             ("harden", nodes),
-            ("build", _edge_table([tuple(link)[:2] for link in self.built], ENDS)),
+            ("build", edge_table([tuple(link)[:2] for link in self.built], ENDS)),
         ]
         rows = [
             dict(zip(t, row, strict=True), action=action)

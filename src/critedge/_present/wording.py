@@ -5,7 +5,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
-from typing import Any
+from typing import Any, Protocol
 
 from critedge._present.facts import CutFacts, newly_short
 from critedge.core.measures.choosing import terms_of
@@ -13,8 +13,19 @@ from critedge.core.model.measure import share_lost
 
 _MOST_SHORTFALLS = 3
 _MOST_NOTEBOOK_ROWS = 25
+_LEAST_IN_DECIMALS = 1e-9
 _DIRECTION_MARKS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 _FORMULA_MARKS = re.compile(r"[$\\]")
+
+
+class Measured(Protocol):
+    """A cut or a risk."""
+
+    @property
+    def measure(self) -> str: ...
+
+    @property
+    def limits(self) -> tuple[str, ...]: ...
 
 
 def format_number(value: float) -> str:
@@ -29,9 +40,16 @@ def percentage(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 or not share else f"{_decimals(100 * share, 2)}%"
 
 
+def small_share(share: float) -> str:
+    """To three figures, since an expected loss is usually small."""
+    if not share or abs(share) < _LEAST_IN_DECIMALS:
+        return f"{100 * share:.3g}%"
+    return f"{'-' if share < 0 else ''}{_decimals(100 * abs(share), 3)}%"
+
+
 def _decimals(value: float, figures: int) -> str:
     """A small number with no exponent."""
-    return f"{value:.{figures - 1 - math.floor(math.log10(value))}f}"
+    return f"{value:.{max(figures - 1 - math.floor(math.log10(value)), 0)}f}"
 
 
 def format_share(loss: float) -> str:
@@ -70,7 +88,7 @@ def most_loss(cut: CutFacts[Any]) -> float:
     return math.ceil(1000 * share_lost(cut.lower_bound or 0, cut.initial_connectivity)) / 1000
 
 
-def what_is_lost(cut: CutFacts[Any]) -> str:
+def what_is_lost(cut: Measured) -> str:
     return terms_of(cut.measure).quantity
 
 
@@ -92,7 +110,7 @@ def limits_in_words(kinds: Sequence[str]) -> str:
     return in_a_list([kind if kind == "capacities" else f"{kind} links" for kind in kinds])
 
 
-def model_in_words(cut: CutFacts[Any]) -> str:
+def model_in_words(cut: Measured) -> str:
     """What a figure heeds, and what it does not."""
     if cut.limits:
         return f"heeds {limits_in_words(cut.limits)}, but not pressure or voltage"

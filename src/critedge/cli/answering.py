@@ -5,22 +5,27 @@ import importlib.util
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from critedge._api.admitting import outage_in
 from critedge._api.identifying import elements_of
+from critedge._api.investing import for_rising_sums
 from critedge._api.nearby import nearby_links
-from critedge._api.questions import cuts, investments, plans
-from critedge._present.results import Protection, WeakSpots
+from critedge._api.questions import cuts, investments, likelihoods, plans
+from critedge._present.results import WeakSpots
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import in_a_list
+from critedge.cli import likelihood
 from critedge.cli.outages import hazards_of, read_outage
+from critedge.core.errors import InputError
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates, with_links
 from critedge.core.search.listing import DEFAULT_OVERLAP
 from critedge.io.dataset import Dataset
+from critedge.io.maps.hazards import read_hazard_probabilities
 from critedge.io.proposals import read_proposals
 from critedge.io.writers.outcome import Hazards, Outcome, Overview, Plans, Ranks, cuts_of
 from critedge.simulation.hydraulics import Pressures
@@ -58,7 +63,7 @@ class Answers:
             if args.time_limit is not None:
                 self.options["time_limit"] = _SCREEN_SHARE * args.time_limit
         self.all = self._screened()
-        is_second = args.report and bool(args.further)
+        is_second = args.report and bool(args.further) and not (args.risk and args.spend is None)
         self.main: Outcome = self.all[1 if is_second else 0]
         self.simulated: list[SimulatedFailure] = []
         if args.simulate:
@@ -70,13 +75,17 @@ class Answers:
         host, args, options = self.host, self.args, self.options
         if args.overview:
             return [Overview(plans.connectivity_curve(host, _OVERVIEW_BUDGETS, options=options))]
-        if (args.outage or args.hazard) and not args.further and args.loss is args.curve is None:
+        if likelihood.is_of_hazards(self.dataset, args):
+            return [self._yearly_hazards()]
+        is_alone = not (args.further or args.risk) and args.loss is args.curve is None
+        if (args.outage or args.hazard) and is_alone:
             return [
                 self._each_hazard(args.budget) if args.hazard else self._assessed([], args.budget)
             ]
         answers, budget = self._plan(), args.budget
         hazards = self._take_as_given()
-        answers = answers or self._cut()
+        if not answers:
+            answers = [self._risk(), *self._cut()] if args.risk else self._cut()
         if args.rank:
             answers.append(Ranks.of(plans.edge_criticality(host, budget, options=options)))
         if args.loss is not None:
@@ -94,24 +103,51 @@ class Answers:
 
         Returns the list of hazards, if a report is to show it.
         """
-        args, given = self.args, ["the outage"] * bool(self.args.outage)
-        is_plan = args.spend is not None or args.protect is not None
-        listed = [self._each_hazard(None)] if args.hazard and (args.report or not is_plan) else []
+        args = self.args
+        given = ["the outage"] if args.outage else []
+        is_against_worst = args.protect is not None or (args.spend is not None and not args.risk)
+        if is_against_worst and (args.outage or args.hazard):
+            threats = [*given, "whichever hazard is worst"] if args.hazard else [*given]
+            threats += [] if args.budget is None else ["what the budget buys"]
+            self.premises.append(f"The plan's losses are those of {in_a_list(threats)}")
+        listed = [self._each_hazard(None)] if args.hazard else []
         for hazards in listed:
             self.outage = {"edges": hazards[0].edges, "nodes": hazards[0].nodes}
-            given.append(f"the {'worst ' * (len(hazards) > 1)}hazard, {hazards.names[0]}")
+            given.append(f"the {'worst hazard' if hazards[1:] else 'hazard'}, {hazards.names[0]}")
         self.options["outage"] = self.outage
-        if is_plan and (args.outage or args.hazard):
-            worst = ["the outage"] * bool(args.outage) + ["whichever hazard is worst"] * bool(
-                args.hazard
-            )
-            budget = ["what the budget buys"] * (args.budget is not None)
-            self.premises.append(f"The plan's losses are those of {in_a_list(worst + budget)}")
-        elif given:
+        if given and not is_against_worst:
             self.premises.append(
                 f"Losses are counted in the network that is left after {in_a_list(given)}"
             )
         return listed if args.report else []
+
+    def _chances(self, options: dict[str, Any]) -> tuple[Host[list[int]], Any, dict[str, Any]]:
+        """The host, the probabilities of its links and the options, for an expected loss."""
+        dataset, host, args, links = self.dataset, self.host, self.args, None
+        if args.fail != "edges":
+            host = replace(
+                host, node_probabilities=likelihood.node_probabilities(dataset, host, args)
+            )
+        if args.fail != "nodes":
+            links = likelihood.link_probabilities(dataset, host, args)
+        of_groups = likelihood.group_probabilities(args.group_probability)
+        return host, links, options | {"group_probability": of_groups}
+
+    def _risk(self) -> Any:
+        host, links, options = self._chances(self.options)
+        return likelihood.in_its_terms(likelihoods.risk(host, links, options=options), self.args)
+
+    def _yearly_hazards(self) -> Hazards:
+        args = self.args
+        if args.further or args.budget is not None or not args.loss is args.curve is None:
+            raise InputError(
+                "hazards with a probability give an expected yearly loss, which goes with no other "
+                "question; leave out --probability to ask about the worst hazard"
+            )
+        chances = read_hazard_probabilities(
+            args.hazard, args.hazard_layer, args.hazard_event, args.probability
+        )
+        return self._each_hazard(None, chances)
 
     def _cut(self) -> list[Any]:
         host, args, options = self.host, self.args, self.options
@@ -138,9 +174,9 @@ class Answers:
         edges, nodes = self.outage["edges"], self.outage["nodes"]
         return cuts.assess(self.host, edges + links, nodes, budget, options=self.options)
 
-    def _each_hazard(self, budget: Any) -> Hazards:
+    def _each_hazard(self, budget: Any, chances: list[float] | None = None) -> Hazards:
         hazards = hazards_of(self.host, self.args, self.options)
-        return Hazards((name, self._assessed(links, budget)) for name, links in hazards)
+        return Hazards(((name, self._assessed(links, budget)) for name, links in hazards), chances)
 
     def _threatened(self, build: list[Any]) -> dict[str, Any]:
         """The options for a plan. A hazard strikes the new links that it touches too."""
@@ -152,6 +188,20 @@ class Answers:
         }
 
     def _plans(self) -> Plans:
+        args, build = self.args, self._candidates()
+        sums, options = sorted(set(args.spend)), self._threatened(build)
+        if not args.risk:
+            plan_for = partial(
+                investments.reinforce, self.host, args.budget, build=build, options=options
+            )
+            return Plans(sums, for_rising_sums(plan_for, sums))
+        host, links, options = self._chances(options)
+        found = likelihoods.reduce_risk(
+            host, links, sums, build=build, c=args.budget, options=options
+        )
+        return Plans(sums, [likelihood.in_its_terms(plan, args) for plan in found])
+
+    def _candidates(self) -> list[Any]:
         host, args, build = self.host, self.args, []
         if args.build:
             # A capacity is in the unit of demand only where the network's are.
@@ -159,20 +209,14 @@ class Answers:
                 args.capacity or (host.unit and not args.no_limits and not args.pairs)
             )
             names = {"capacity": args.capacity, "upstream": args.upstream, "groups": args.groups}
+            chances = partial(likelihood.of_proposals, self.dataset, args) if args.risk else None
             build += read_proposals(
-                host, args.build, self.dataset.options, names, with_capacity=is_limited
+                host, args.build, self.dataset.options, names, chances, with_capacity=is_limited
             )
         if args.build_within is not None:
-            build += nearby_links(host, args.build_within)
-        sums, options = sorted(set(args.spend)), self._threatened(build)
-        found: list[Protection[list[int]]] = []
-        for money in sums:
-            plan = investments.reinforce(host, args.budget, money, build=build, options=options)
-            # A search may miss what it found for less.
-            if found and found[-1].after.connectivity > plan.after.connectivity:
-                plan = replace(found[-1], optimal=False)
-            found.append(plan)
-        return Plans(sums, found)
+            nearby = nearby_links(host, args.build_within)
+            build += likelihood.with_chances(nearby, host, args) if args.risk else nearby
+        return build
 
     def _simulated(self, pressures: Pressures) -> list[SimulatedFailure]:
         host, main = self.host, self.main

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from critedge._api.catalogue import METHODS
 from critedge._version import __version__
-from critedge.cli.conflicts import conflicts, further_questions
+from critedge.cli.conflicts import LIKELIHOODS, conflicts, further_questions
 from critedge.core.errors import InputError
 from critedge.core.measures.choosing import MEASURES
 from critedge.core.model.budget import is_amount
@@ -70,7 +70,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--hazard-layer", metavar="NAME", help="its layer, where there are several")
 
     add = parser.add_argument_group(
-        "what to build: against --budget, --outage or --hazard"
+        "the expected loss: each X is an attribute, or one number for all"
+    ).add_argument
+    add("--probability", type=_amount, metavar="X", help="that a link is out")
+    add("--rate", type=_amount, metavar="X", help="or its failures a year")
+    add("--rate-per-km", type=_amount, metavar="X", help="or those for each kilometre of it")
+    add("--repair-hours", type=_amount, metavar="X", help="with a rate: how long it stays out")
+    add("--node-probability", type=_amount, metavar="X", help="that a node is out")
+    add("--group-probability", nargs="+", metavar="P", help="for all groups, or NAME=P for each")
+
+    add = parser.add_argument_group(
+        "what to build: against a budget, an outage, a hazard or the expected loss"
     ).add_argument
     add("--spend", type=_money, nargs="+", metavar="SUM", help="the best plan for each sum")
     add("--harden", type=_price, metavar="NAME", help="the attribute of prices, or one price")
@@ -159,10 +169,13 @@ def _parser() -> argparse.ArgumentParser:
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     args = parser.parse_args(argv)
-    args.overview = all(
+    args.risk = any(getattr(args, name) is not None for name in LIKELIHOODS)
+    args.overview = not args.risk and all(
         getattr(args, name) is None for name in ("budget", "loss", "curve", "outage", "hazard")
     )
     args.further = further_questions(args)
+    if args.node_probability is not None and args.fail == "edges":
+        args.fail = "both"
     for conflict in conflicts(args):
         parser.error(conflict)
     args.pairs |= args.measure == "pairs"

@@ -4,10 +4,15 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 _PICTURE_FORMATS = ("png", "svg", "pdf")
+LIKELIHOODS = ("probability", "rate", "rate_per_km")
 #: Each of these flags means something only with one of the others.
 _COMPANIONS = {
     **dict.fromkeys(("list", "rank"), ("budget",)),
-    **dict.fromkeys(("protect", "spend"), ("budget", "outage", "hazard")),
+    "protect": ("budget", "outage", "hazard"),
+    "spend": ("budget", "outage", "hazard", *LIKELIHOODS),
+    **dict.fromkeys(("rate", "rate_per_km"), ("repair_hours",)),
+    "repair_hours": ("rate", "rate_per_km"),
+    **dict.fromkeys(("node_probability", "group_probability"), LIKELIHOODS),
     **dict.fromkeys(("harden", "build", "build_within"), ("spend",)),
     **dict.fromkeys(("min_pressure", "required_pressure"), ("simulate",)),
     "overlap": ("list",),
@@ -22,9 +27,11 @@ _RIVALS = {
     "pairs": ("sources", "supply", "capacity", "upstream", "simulate", "measure"),
     "no_limits": ("capacity", "upstream"),
     "protect": ("spend",),
+    "probability": ("rate", "rate_per_km"),
+    "rate": ("rate_per_km",),
     "valves": ("groups",),
-    "simulate": ("protect", "rank", "spend", "node_weight", "sources", "supply"),
-    "output_bottlenecks": ("rank", "spend"),
+    "simulate": ("protect", "rank", "spend", "node_weight", "sources", "supply", *LIKELIHOODS),
+    "output_bottlenecks": ("rank", "spend", *LIKELIHOODS),
 }
 
 
@@ -49,7 +56,22 @@ def conflicts(args: Namespace) -> Iterator[str]:
         yield "nothing is on offer for --spend; give --harden, --build or --build-within"
     if args.source and args.source == args.target:
         yield "--source and --target must name different columns"
+    if args.risk:
+        yield from _of_risk(args, given)
     yield from _of_output(args, given)
+
+
+def _of_risk(args: Namespace, given: set[str]) -> Iterator[str]:
+    if "protect" in given:
+        yield "to protect K links against the expected loss, give --spend K --harden 1"
+    others = [name for name in ("budget", "loss", "curve") if name in given]
+    if others and not args.report and not (others == ["budget"] and "spend" in given):
+        yield (
+            f"the expected loss and {_flag(others[0])} are different questions; add --report for "
+            "both"
+        )
+    if not others and (args.certify or args.method not in (None, "auto")):
+        yield "the expected loss has a method of its own; leave out --method and --certify"
 
 
 def _of_output(args: Namespace, given: set[str]) -> Iterator[str]:

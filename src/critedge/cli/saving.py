@@ -10,6 +10,7 @@ from typing import Any
 from critedge import plot
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
+from critedge._present.risks import Risk
 from critedge.cli.answering import Answers
 from critedge.core.errors import InputError, require
 from critedge.core.model.host import Host
@@ -94,16 +95,18 @@ def _picture(host: Host[Any], outcome: Any, kind: str) -> bytes:
         outcome = outcome.plans[0]
     elif isinstance(outcome, Hazards):
         outcome = outcome[0]
-    panels, (width, height) = 2 if isinstance(outcome, Protection) else 1, _PANEL_INCHES
+    panels, (width, height) = 2 if isinstance(outcome, Protection | Risk) else 1, _PANEL_INCHES
     figure = require("matplotlib.figure", "plot").Figure(
         (panels * width, height), _PICTURE_DPI, layout="constrained"
     )
     if isinstance(outcome, ConnectivityCurve):
         plot.draw_curve(outcome, ax=figure.subplots())
+    elif isinstance(outcome, Risk):
+        plot.draw_risk(host, outcome, ax=figure.subplots(1, panels))
     elif isinstance(outcome, Ranks):
         plot.draw_scores(host, outcome.by_link(), ax=figure.subplots())
     elif isinstance(outcome, Plans):
-        plot.draw_curve(outcome.curve(), ax=figure.subplots()).set_xlabel("money")
+        plot.draw_curve(outcome.curve(), ax=figure.subplots())
     else:
         plot.draw_cut(host, outcome, ax=figure.subplots(1, panels))
     image = io.BytesIO()

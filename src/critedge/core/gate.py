@@ -1,6 +1,7 @@
 """The one place where a host's nodes, edges and weights are checked."""
 
 import zlib
+from collections.abc import Sized
 from dataclasses import replace
 from operator import length_hint
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from critedge.core.errors import InputError, warn
 from critedge.core.measures.choosing import Subject, measure_for
+from critedge.core.model.budget import is_amount
 from critedge.core.model.failures import Members, canonical_groups, check_failures
 from critedge.core.model.host import Host
 from critedge.core.model.limits import Limits
@@ -40,11 +42,12 @@ def admit(
     weights, infinite = read_numbers(given, count, EDGE_WEIGHT, host.describe_edge)
     breakable = ~infinite
     breakable[host.positions(protected, "protected")] = False
-    _warn_of_free(breakable & (weights == 0) & (host.tails != host.heads), EDGE_WEIGHT, host)
+    if host.probabilities is None:  # no weight is spent on a failure that is left to chance
+        _warn_of_free(breakable & (weights == 0) & (host.tails != host.heads), EDGE_WEIGHT, host)
     low = np.minimum(host.tails, host.heads).astype(np.int32)
     high = np.maximum(host.tails, host.heads).astype(np.int32)
     members, limits = Members.of(host), _limits(host)
-    order = _canonical_order(low, high, weights, breakable, members, limits)
+    order = _canonical_order(low, high, weights, breakable, members, limits, host.probabilities)
     tails, heads = low[order], high[order]
     limits = limits[order] if limits else None
     subject = Subject(host, sources, tails, heads, order, limits)
@@ -145,6 +148,7 @@ def _canonical_order(
     breakable: Mask,
     members: Members,
     limits: Limits | None,
+    probabilities: Any,
 ) -> Array:
     ends = pair_keys(low, high)
     order = np.argsort(ends, kind="stable")
@@ -154,5 +158,9 @@ def _canonical_order(
         codes = [zlib.crc32(str(name).encode(errors="replace")) for name in members.names]
         np.add.at(risks, members.edges, np.array(codes, np.uint64)[members.owners])
         carried = (*limits.capacity.T, *limits.is_limited.T) if limits else ()
-        order = np.lexsort((risks, *carried, breakable, weights, ends))
+        stated: Any = probabilities if isinstance(probabilities, Sized) else ()
+        chances: list[Any] = (
+            [[float(p) if is_amount(p) else 0 for p in stated]] if len(stated) == len(ends) else []
+        )
+        order = np.lexsort((*chances, risks, *carried, breakable, weights, ends))
     return order[low[order] != high[order]].astype(np.int32)

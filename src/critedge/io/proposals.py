@@ -1,7 +1,7 @@
 """Links that could be built, from a table or a map layer."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ def read_proposals(
     path: Path,
     options: ReadOptions,
     names: Mapping[str, str | None],
+    probabilities: Callable[[Dataset], list[Any]] | None = None,
     *,
     with_capacity: bool,
 ) -> list[tuple[Any, Any, dict[str, Any]]]:
@@ -53,6 +54,8 @@ def read_proposals(
             columns["weight"] = _numbers(dataset, options.weight, "weight")
         if with_capacity:
             columns["capacity"] = _numbers(dataset, names["capacity"], "capacity")
+        if probabilities:
+            columns["probability"] = probabilities(dataset)
         if (name := names["groups"]) and find_name(document.edge_columns, name):
             columns["groups"] = dataset.groups(name)
         name = names["upstream"] or ("upstream" if with_capacity else None)

@@ -7,9 +7,11 @@ from typing import Any
 
 from scipy.sparse import issparse
 
-from critedge._api.hosts import host_of, link_scores
+from critedge._api.hosts import host_of
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk
+from critedge._present.scores import link_scores
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import count_of
 from critedge.core.errors import InputError
@@ -17,7 +19,7 @@ from critedge.io.writers.files import check_destinations, check_page_name, write
 from critedge.io.writers.html.assembly import Result, as_html
 from critedge.io.writers.outcome import Ranks
 
-_KINDS = (CriticalCut, WeakSpots, Protection, ConnectivityCurve, SimulatedFailure)
+_KINDS = (CriticalCut, WeakSpots, Protection, ConnectivityCurve, SimulatedFailure, Risk)
 
 
 def report(
@@ -39,8 +41,8 @@ def report(
     G : networkx graph, igraph graph or matrix
         The graph that the results are for, with none of its edges removed.
     results : result or list of results
-        Cuts, weak spots, scores, plans and simulated failures, and at most one curve, in the order
-        wanted.
+        Cuts, weak spots, scores, risks, plans and simulated failures, and at most one curve, in the
+        order wanted.
     path : path
         The file to write, ending in ``.html``.
     title : str, default "Critical links"
@@ -62,7 +64,7 @@ def report(
     listed = [Ranks.of(link_scores(host, each)) if _are_scores(each) else each for each in listed]
     if not listed or not all(isinstance(result, (*_KINDS, Ranks)) for result in listed):
         raise InputError(
-            "results must hold what critical_cut, weak_spots, edge_criticality, a protection or a "
+            "results must hold what critical_cut, weak_spots, edge_criticality, risk, a plan or a "
             "curve returned"
         )
     if sum(isinstance(result, ConnectivityCurve) for result in listed) > 1:

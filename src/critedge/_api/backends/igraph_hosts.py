@@ -15,9 +15,9 @@ from critedge._api.adapting import (
     in_order,
     link_options,
     node_finder,
+    one_or_each,
     position_finder,
     read_groups,
-    read_prices,
     unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
@@ -91,12 +91,19 @@ def describe_graph(G: igraph.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         weights=_values(G.es, options.get("weights", DEFAULT_WEIGHT), "edge"),
         capacities=_limits(G.es, options.get("capacity")),
         upstream=_limits(G.es, options.get("upstream")),
-        prices=read_prices(options.get("harden"), len(tails), lambda given: _limits(G.es, given)),
-        node_prices=read_prices(
+        prices=one_or_each(options.get("harden"), len(tails), lambda given: _limits(G.es, given)),
+        node_prices=one_or_each(
             options.get("harden_nodes"),
             len(nodes),
             lambda given: _values(G.vs, given, "node", names),
         ),
+        node_probabilities=one_or_each(
+            options.get("node_probability"),
+            len(nodes),
+            lambda given: _values(G.vs, given, "node", names),
+        ),
+        edge_numbers=lambda given, _: _limits(G.es, given),
+        name_node_scores=lambda scores: scores.tolist(),
         is_directed=G.is_directed(),
         node_weights=_values(G.vs, options.get("node_weights"), "node", names),
         node_costs=_values(G.vs, options.get("node_cost"), "node", names),

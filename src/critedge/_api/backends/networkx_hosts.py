@@ -12,9 +12,9 @@ from critedge._api.adapting import (
     edge_finder,
     in_order,
     link_options,
+    one_or_each,
     position_finder,
     read_groups,
-    read_prices,
     unit_of,
 )
 from critedge._api.catalogue import DEFAULT_WEIGHT
@@ -85,12 +85,17 @@ def describe_graph(G: nx.Graph, options: Mapping[str, Any]) -> Host[Edges]:
         weights=_weights(edges, options.get("weight", DEFAULT_WEIGHT)),
         capacities=_limits(edges, options.get("capacity"), "capacity"),
         upstream=_limits(edges, options.get("upstream"), "upstream"),
-        prices=read_prices(
+        prices=one_or_each(
             options.get("harden"), len(edges), lambda name: _limits(edges, name, "harden")
         ),
-        node_prices=read_prices(
+        node_prices=one_or_each(
             options.get("harden_nodes"), len(nodes), lambda name: _node_weights(G, name)
         ),
+        node_probabilities=one_or_each(
+            options.get("node_probability"), len(nodes), lambda name: _node_weights(G, name)
+        ),
+        edge_numbers=lambda given, option: _limits(edges, given, option),
+        name_node_scores=lambda scores: dict(zip(nodes, scores.tolist(), strict=True)),
         name_new_edge=name_new_edge,
         is_directed=G.is_directed(),
         node_weights=_node_weights(G, options.get("node_weight")),

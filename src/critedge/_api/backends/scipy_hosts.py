@@ -11,9 +11,9 @@ from critedge._api.adapting import (
     edge_finder,
     in_order,
     node_finder,
+    one_or_each,
     position_finder,
     read_groups,
-    read_prices,
 )
 from critedge._api.backends.matrix_copies import changed_matrix
 from critedge._api.catalogue import DEFAULT_WEIGHT
@@ -59,14 +59,22 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
         capacities=forth,
         back_capacities=back,
         upstream=_upstream(options.get("upstream"), find_edge, len(tails)),
-        prices=read_prices(
-            options.get("harden"), len(tails), lambda given: _prices(given, find_edge, len(tails))
+        prices=one_or_each(
+            options.get("harden"),
+            len(tails),
+            lambda given: _by_edge(given, "harden", find_edge, len(tails)),
         ),
-        node_prices=read_prices(
+        node_prices=one_or_each(
             options.get("harden_nodes"),
             size,
             lambda given: in_order(given, range(size), "node", labels),
         ),
+        node_probabilities=one_or_each(
+            options.get("node_probability"),
+            size,
+            lambda given: in_order(given, range(size), "node", labels),
+        ),
+        edge_numbers=lambda given, option: _by_edge(given, option, find_edge, len(tails)),
         name_new_edge=lambda tail, head, _: (min(tail, head), max(tail, head)),
         node_weights=in_order(options.get("node_weight"), range(size), "node", labels),
         node_costs=in_order(options.get("node_cost"), range(size), "node", labels),
@@ -74,22 +82,26 @@ def describe_graph(G: Any, options: Mapping[str, Any]) -> Host[Edges]:
     )
 
 
-def _prices(given: Any, find_edge: Callable[[Any], list[int]], count: int) -> list[Any] | None:
+def _by_edge(
+    given: Any, option: str, find_edge: Callable[[Any], list[int]], count: int
+) -> list[Any] | None:
     if given is None:
         return None
+    if isinstance(given, str):
+        raise InputError(f"{option} is {given!r}, but a matrix has no attributes; give a matrix")
     if not isinstance(given, Mapping) or issparse(given):
         _, tails, heads, values = read_matrix(align_labels(given)[0])
         given = dict(
             zip(zip(tails.tolist(), heads.tolist(), strict=True), values.tolist(), strict=True)
         )
-    prices = [None] * count
-    for edge, price in given.items():
+    by_edge = [None] * count
+    for edge, value in given.items():
         if not (found := find_edge(edge)):
             raise InputError(
-                f"harden has a price for {edge!r}, which is no edge; to add it, use build"
+                f"{option} has a value for {edge!r}, which is no edge; to add it, use build"
             )
-        prices[found[0]] = price
-    return prices
+        by_edge[found[0]] = value
+    return by_edge
 
 
 def _upstream(given: Any, find_edge: Callable[[Any], list[int]], count: int) -> list[Any] | None:

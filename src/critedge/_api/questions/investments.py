@@ -1,6 +1,5 @@
 """What to harden and what to build."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,6 @@ from critedge._api.options import Options, read_count
 from critedge._present.facts import Edges
 from critedge._present.results import Protection
 from critedge.core.errors import InputError
-from critedge.core.model.budget import is_amount
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates
 
@@ -59,10 +57,6 @@ def reinforce(
     >>> plan.built, plan.after.loss, plan.optimal
     ([(0, 5, {'price': 3})], 0.0, True)
     """
-    if not is_amount(spend):
-        raise InputError(f"spend is {spend!r}; it must be a number, 0 or more")
-    if sys.float_info.max < spend < np.inf:
-        raise InputError("spend is past the largest float; count money in a larger unit")
     return best_plan(host, c, spend, read_candidates(host, build), options, spends_all=False)
 
 

@@ -10,7 +10,9 @@ import numpy as np
 from critedge._present.attributes import GAP, is_blank
 from critedge._present.facts import newly_short
 from critedge._present.results import CriticalCut, Protection, WeakSpots
-from critedge._present.wording import count_of, format_share, with_unit
+from critedge._present.risks import Risk, RiskReduction
+from critedge._present.scores import link_scores
+from critedge._present.wording import count_of, format_share, small_share, with_unit
 from critedge.core.errors import InputError
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates, with_links
@@ -123,17 +125,21 @@ def _area(
     return Area(within, caption, colour, shortfall, is_reached=len(within) < len(nodes))
 
 
-def scores_scene(scores: RealArray) -> Scene:
+def scores_scene(scores: RealArray, highest: float = 0) -> Scene:
     """Scores span orders of magnitude, so the bands are equal on a logarithmic scale."""
-    tops = scores.max(initial=0) / _BAND_RATIO ** np.arange(len(_SHADES))
+    tops = scores.max(initial=highest) / _BAND_RATIO ** np.arange(len(_SHADES))
     grades, bands = (scores[:, None] <= tops).sum(axis=1) - 1, []
     for grade, colour in enumerate(_SHADES):
         if len(links := indices_of((grades == grade) & (scores > 0))):
-            shares = dict.fromkeys(map(format_share, (scores[links].min(), scores[links].max())))
+            shares = dict.fromkeys(map(small_share, (scores[links].min(), scores[links].max())))
             caption = f"{' to '.join(shares)}: {count_of(len(links), 'link')}"
             bands.append(Band(links, caption, colour, 1 - grade / (len(_SHADES) + 1)))
     harmless = int((scores <= 0).sum())
     return Scene(bands=bands, legend=[(UNHARMED, f"0%: {count_of(harmless, 'link')}")][:harmless])
+
+
+def risk_scene(host: Host[Any], risk: Risk[Any]) -> Scene:
+    return scores_scene(link_scores(host, risk.importance))
 
 
 def pieces_scene(host: Host[Any]) -> Scene:
@@ -156,7 +162,13 @@ def protection_scene(host: Host[Any], protection: Protection[Any]) -> Scene:
     protected = host.positions(protection.edges, "the protection")
     nodes = host.node_positions(protection.nodes, "the protection")
     linked, count = host_after(host, protection), len(host.tails)
-    scene, ends = cut_scene(linked, protection.after), np.column_stack([linked.tails, linked.heads])
+    ends = np.column_stack([linked.tails, linked.heads])
+    if isinstance(protection, RiskReduction):
+        # The bands are those from before, so that the two pictures can be compared.
+        highest = link_scores(host, protection.before.importance).max(initial=0)
+        scene = scores_scene(link_scores(linked, protection.after.importance)[:count], highest)
+    else:
+        scene = cut_scene(linked, protection.after)
     return replace(
         scene,
         failed=scene.failed[scene.failed < count],

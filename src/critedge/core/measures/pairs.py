@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from critedge.core.model.exact import total_of_squares
-from critedge.core.model.measure import LoadMeasure, Terms
+from critedge.core.model.measure import LoadMeasure, Terms, partners_lost
+from critedge.core.model.remains import Remains
 from critedge.core.structures.arrays import Array, IndexArray, RealArray
 from critedge.core.structures.graph import pairs_by_part
 
@@ -23,6 +24,9 @@ class Pairs(LoadMeasure):
     def own_squares(self) -> int:
         """What squaring a component's weight counts beyond its pairs."""
         return total_of_squares(self.loads)
+
+    def node_losses(self, remains: Remains, intact: Remains) -> RealArray:
+        return partners_lost(self.real_loads[:, 0], remains, intact)
 
     def held_by(self, parts: Array) -> int:
         return total_of_squares(parts) - self.own_squares

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +59,13 @@ def solve_milp(arguments: dict[str, Any], cutoff: float, run: Run) -> MilpResult
     if bound is None:
         bound = float(logged[1]) if (logged := _LOGGED_BOUND.search(log)) else -np.inf
     return MilpResult(result["x"], min(bound, cutoff), result["status"] != _OUT_OF_TIME)
+
+
+def best_found(arguments: dict[str, Any], run: Run) -> RealArray | None:
+    """``scipy.optimize.milp`` as a heuristic. In this process, HiGHS would print what it likes."""
+    options = {**arguments["options"], "time_limit": _TIME_SHARE * run.seconds_left()}
+    result = _solve_somewhere({**arguments, "options": options}, replace(run, bar=None))[0]
+    return None if result is None else result["x"]
 
 
 def _solve_somewhere(arguments: dict[str, Any], run: Run) -> tuple[dict[str, Any] | None, bytes]:

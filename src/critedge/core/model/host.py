@@ -84,6 +84,13 @@ class Host(Generic[Edges]):
     #: What it costs to harden each edge, and each node. None in either is for one not on offer.
     prices: Sequence[Any] | Array | None = None
     node_prices: Sequence[Any] | Array | None = None
+    #: The probability that each edge fails, and each node. None in either is for one that has none.
+    probabilities: Sequence[Any] | Array | None = None
+    node_probabilities: Sequence[Any] | Array | None = None
+    #: One value per edge, from whatever the user gave for the option of this name.
+    edge_numbers: Callable[[Any, str], Any] = lambda given, _: given
+    #: As `name_scores`, for the nodes.
+    name_node_scores: Callable[[Array], Any] = np.asarray
     #: The coordinate reference system.
     crs: str | None = None
     #: That of the node weights.

@@ -25,6 +25,13 @@ def share_lost(connectivity: float, initial: float) -> float:
     return max(0.0, (initial - connectivity) / abs(initial)) if initial else 0.0
 
 
+def partners_lost(weights: RealArray, remains: Remains, intact: Remains) -> RealArray:
+    """For each node of any weight, the share of the others' weight that it no longer reaches."""
+    now, before = (np.bincount(each.labels, weights)[each.labels] for each in (remains, intact))
+    has_pairs = (weights > 0) & (before > weights)
+    return np.where(has_pairs, before - now, 0) / np.where(has_pairs, before - weights, 1)
+
+
 @dataclass(frozen=True)
 class Terms:
     """The words in which results speak of a measure."""
@@ -100,6 +107,16 @@ class Measure(ABC):
         """Flags for some links, such that adding all the others would raise nothing."""
         return remains.labels[tails] != remains.labels[heads]
 
+    def link_gains(
+        self, remains: Remains, tails: IndexArray, heads: IndexArray
+    ) -> RealArray | None:
+        """About how much each of some links would add by itself, if that is quick to say."""
+        return None
+
+    def node_losses(self, remains: Remains, intact: Remains) -> RealArray:
+        """The share of its own that each node goes without. By default, that is of its pairs."""
+        return partners_lost(np.ones(self.node_count), remains, intact)
+
     def shortage(self, remains: Remains) -> Shortage | None:
         """Where demand goes unserved, if that is what counts."""
         return None
@@ -136,6 +153,13 @@ class LoadMeasure(Measure):
 
     def left_in(self, remains: Remains) -> int:
         return self.held_by(self.part_loads(remains))
+
+    def link_gains(self, remains: Remains, tails: IndexArray, heads: IndexArray) -> RealArray:
+        labels = remains.labels
+        parts = sum_by_group(labels, self.real_loads, labels.max(initial=-1) + 1)
+        parts[labels[remains.failed], 1:] = 0
+        ends, links = labels[np.r_[tails, heads]], np.tile(np.arange(len(tails), dtype=np.int32), 2)
+        return self.merging(parts[ends], links) * (labels[tails] != labels[heads])
 
     def interchangeable(self) -> IndexArray:
         """Nodes that can be merged into one without changing what any removal does."""

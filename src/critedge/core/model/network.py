@@ -24,7 +24,6 @@ from critedge.core.structures.arrays import (
     indices_of,
     sum_by_group,
 )
-from critedge.core.structures.graph import connect
 
 
 def add_up(weights: Array) -> float:
@@ -230,8 +229,7 @@ class Network:
         before = self.intact_shortage
         if before is None or not before.nodes.any():
             return np.zeros(self.node_count, bool)
-        inner = remains.kept & now.nodes[self.tails] & now.nodes[self.heads]
-        areas = connect(self.node_count, self.tails[inner], self.heads[inner])
+        areas = remains.areas(now.nodes)
         growth = sum_by_group(areas, now.deficit - before.deficit, areas.max() + 1)
         return now.nodes & ((growth == 0) & (np.bincount(areas, ~before.nodes) == 0))[areas]
 

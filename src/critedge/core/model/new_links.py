@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array, issparse
 
 from critedge.core.errors import InputError
 from critedge.core.model.failures import Segments
@@ -13,7 +15,17 @@ from critedge.core.model.host import Host, Link
 from critedge.core.model.quantities import is_missing
 from critedge.core.structures.arrays import Array, IndexArray
 
-_PLAIN_KEYS = ("weight", "capacity", "upstream", "groups", "id", "name", "kind", "geometry")
+_PLAIN_KEYS = (
+    "weight",
+    "capacity",
+    "upstream",
+    "groups",
+    "probability",
+    "id",
+    "name",
+    "kind",
+    "geometry",
+)
 _LIKE_A_PRICE = re.compile("price|cost", re.IGNORECASE)
 
 
@@ -109,6 +121,10 @@ def with_links(host: Host[Any], links: Sequence[Link]) -> Host[Any]:
         back_capacities=with_option(host.back_capacities, "capacity") if has_two_ways else None,
         upstream=with_option(host.upstream, "upstream"),
         groups=groups,
+        probabilities=None
+        if host.probabilities is None
+        else with_option(host.probabilities, "probability"),
+        name_scores=partial(_named_scores, host, names),
         edge_data=edge_data,
         edge_values=edge_values,
         damaged=damaged,
@@ -160,3 +176,14 @@ def _namer(host: Host[Any], names: list[Any]) -> Callable[[IndexArray], Any]:
         return np.array(both, old.dtype).reshape(-1, 2) if isinstance(old, np.ndarray) else both
 
     return name_edges
+
+
+def _named_scores(host: Host[Any], names: list[Any], scores: Array) -> Any:
+    """In the host's own form, where the new links are found by their names."""
+    old, new = host.name_scores(scores[: len(host.tails)]), scores[len(host.tails) :]
+    if issparse(old):
+        added = csr_array((new, tuple(np.transpose(names))), old.shape)
+        return old + added + added.T
+    if isinstance(old, dict):
+        return old | dict(zip(names, new.tolist(), strict=True))
+    return scores.tolist() if isinstance(old, list) else scores

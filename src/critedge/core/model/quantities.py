@@ -35,6 +35,7 @@ NODE_COST = Quantity("node", "cost", "costs")
 SUPPLY = Quantity("node", "supply", "supplies", missing=0)
 DEPENDENT_SUPPLY = Quantity("node", "dependent supply", "dependent supplies", missing=0)
 PRICE = Quantity("measure", "price", "prices", missing=math.inf)
+PROBABILITY = Quantity("failure", "probability", "probabilities", missing=0)
 CAPACITY = Quantity("edge", "capacity", "capacities", missing=math.inf)
 
 

@@ -29,6 +29,11 @@ class Remains:
         """The same for removals from one network that leave the same."""
         return indices_of(~self.kept).tobytes() + b"|" + self.failed.tobytes()
 
+    def areas(self, nodes: Mask) -> IndexArray:
+        """The components among these nodes. Every other node is alone in its own."""
+        inner = self.kept & nodes[self.tails] & nodes[self.heads]
+        return connect(self.node_count, self.tails[inner], self.heads[inner])
+
     def with_failed(self, nodes: IndexArray) -> Self:
         """These nodes count as failed too, but keep their edges."""
         if not len(nodes):

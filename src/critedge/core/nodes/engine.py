@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from critedge.core.errors import TooLarge
+from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.answers import Failure
 from critedge.core.nodes.as_edges import AsEdges, edges_alone
@@ -19,6 +20,7 @@ from critedge.core.nodes.union_find import without_redundant
 from critedge.core.nodes.vertices import Vertices, without_free
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
+from critedge.core.search.increments import Increments
 from critedge.core.structures.arrays import IndexArray, Mask, indices_of
 
 # The exact method refuses problems with more failures to choose from than this.
@@ -87,6 +89,11 @@ class NodeEngine(Engine):
                 bound, self.for_edges.bound(AsEdges(problem).edge_problem(), run, reached) or 0
             )
         return min(bound, reached)
+
+    def increments(
+        self, network: Network, elements: IndexArray, given: IndexArray, run: Run
+    ) -> Increments:
+        return self.for_edges.increments(network, elements, given, run)
 
     def spots(self, problem: Problem, run: Run) -> NodeSpots:
         return NodeSpots(problem, run, self, self.for_edges)

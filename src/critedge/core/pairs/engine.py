@@ -1,7 +1,9 @@
 """Pairs, when single edges fail."""
 
 from dataclasses import replace
+from functools import partial
 
+from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.pairs.bound import in_even_parts, routing_bound
 from critedge.core.pairs.few import FewFailures, most_bought
@@ -10,10 +12,13 @@ from critedge.core.pairs.search import search_pairs
 from critedge.core.pairs.tuning import BRANCHING, EXACT
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
+from critedge.core.search.increments import Increments, RecountedIncrements, ScannedIncrements
 from critedge.core.search.loop import steps_by_size
 from critedge.core.search.shared_tuning import EFFORT
+from critedge.core.small_cuts.articulation import ArticulationScanner
 from critedge.core.small_cuts.cut_spots import CutSpots
 from critedge.core.small_cuts.cutting import tightened, worst_few
+from critedge.core.structures.arrays import IndexArray
 
 
 class PairsEngine(Engine):
@@ -43,6 +48,14 @@ class PairsEngine(Engine):
 
     def spots(self, problem: Problem, run: Run) -> CutSpots:
         return CutSpots(problem, run)
+
+    def increments(
+        self, network: Network, elements: IndexArray, given: IndexArray, run: Run
+    ) -> Increments:
+        scanner = partial(ArticulationScanner, network, elements, given)
+        scanned = ScannedIncrements(network, elements, given, scanner, run)
+        has_groups = elements.max(initial=-1) >= network.first_group
+        return RecountedIncrements(scanned, run) if has_groups else scanned
 
     def _begin_proof(self, problem: Problem, run: Run) -> tuple[Answer | None, int]:
         """The optimum if small cuts prove it, and a bound."""

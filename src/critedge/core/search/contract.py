@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 
+from critedge.core.model.network import Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.runtime.run import Run
+from critedge.core.search.increments import CountedIncrements, Increments
 from critedge.core.search.listing import Spots
+from critedge.core.structures.arrays import IndexArray
 
 
 class Engine(ABC):
@@ -27,3 +30,9 @@ class Engine(ABC):
 
     @abstractmethod
     def spots(self, problem: Problem, run: Run) -> Spots: ...
+
+    def increments(
+        self, network: Network, elements: IndexArray, given: IndexArray, run: Run
+    ) -> Increments:
+        """What further failures add, for the expected loss. By default each is counted."""
+        return CountedIncrements(network, elements, given, run)

@@ -32,10 +32,10 @@ MOST_FAILURES = 12
 MOST_RECORDS = cython.declare(Count, 50_000)
 MOST_STEPS = cython.declare(Count, 2**62)
 SORTING_STEPS, BRANCH_STEPS = cython.declare(Count, 8), cython.declare(Count, 40)
-# What is sought: the worst removal, or all that may be weak spots. The last two modes look only at
-# the detours of each target, for the worst removal of all or for the worst with that target.
+# What is sought: the worst removal; all that may be weak spots; or for each target, the worst that
+# it does together with its own detours.
 WORST, ALL = cython.declare(Index, 0), cython.declare(Index, 1)
-DIVES, NEARBY = cython.declare(Index, 2), cython.declare(Index, 3)
+NEARBY = cython.declare(Index, 2)
 
 
 class Findings(NamedTuple):
@@ -108,25 +108,6 @@ class FlowBranching:
                 self.floor, self.last_step = self.worst_with[target], self.flow.counter.steps + each
                 if self.cost[target] <= spare and not self.flow.counter.expired:
                     self.branch(Option(self.infinite, target), 0, self.repair.unsent, spare, 0)
-        return Findings(self.records, self.unexplored)
-
-    def dives(self, spare: Weight, floor: Weight, each: Count, steps: float) -> Findings:
-        """Ever worse removals of one full target with its own detours, in `each` steps apiece.
-
-        `worst` spends all its steps beneath the fullest targets, and would miss a small pocket.
-        """
-        self.run(DIVES, np.empty(0, np.int32), 0, floor, steps)
-        end: Count = self.last_step
-        index: Index
-        with cython.nogil:
-            for index in range(self.by_flow.shape[0]):
-                option: Option = Option(self.at_root[self.by_flow[index]], self.by_flow[index])
-                needed: Weight = (self.floor - self.repair.unsent) // self.cheapest.shape[0]
-                if option.flow <= needed or self.flow.counter.expired or self.last_step > end:
-                    break
-                self.last_step = self.flow.counter.steps + each
-                if self.cost[option.target] <= spare:
-                    self.branch(option, 0, self.repair.unsent, spare, 0)
         return Findings(self.records, self.unexplored)
 
     def run(
@@ -211,7 +192,7 @@ class FlowBranching:
                 for row in range(self.arc_first[arc], self.arc_first[arc + 1]):
                     end += self.offer(self.arc_targets[row], spare, least, end)
         entry = 0
-        rest: Count = self.by_flow.shape[0] if self.mode in (WORST, ALL) else 0
+        rest: Count = self.by_flow.shape[0] if self.mode != NEARBY else 0
         while entry < rest and self.at_root[self.by_flow[entry]] >= least:
             end += self.offer(self.by_flow[entry], spare, least, end)
             entry += 1
@@ -228,7 +209,7 @@ class FlowBranching:
             return False
         self.seen[target] = self.visit
         self.options[slot] = Option(self.repair.carried(target), target)
-        if self.mode in (DIVES, NEARBY):
+        if self.mode == NEARBY:
             least = max(least, self.at_root[target] + 1)
         return self.options[slot].flow >= least
 
@@ -260,7 +241,7 @@ class FlowBranching:
         if self.mode != NEARBY and self.record_count >= MOST_RECORDS:
             self.unexplored, self.last_step = max(self.unexplored, value), 0
             return 0
-        if self.mode in (WORST, DIVES):
+        if self.mode == WORST:
             self.floor = max(self.floor, value - self.slack)
         self.record_count += 1
         with cython.gil:

@@ -9,20 +9,23 @@ The last two take turns in a relay. The exact method goes on to an integer progr
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from critedge.core.measures.served import SUPPLY, ServedDemand
 from critedge.core.measures.supply import Supply
+from critedge.core.model.budget import Budget
 from critedge.core.model.exact import as_floats
-from critedge.core.model.network import Groups
+from critedge.core.model.network import Groups, Network
 from critedge.core.model.problem import Answer, Problem
 from critedge.core.nodes.as_edges import edges_alone
 from critedge.core.nodes.search import VertexSearch
 from critedge.core.nodes.spots import NodeSpots
 from critedge.core.runtime.run import Run
 from critedge.core.search.contract import Engine
+from critedge.core.search.increments import Increments, ScannedIncrements
 from critedge.core.search.listing import Spots
 from critedge.core.search.relay import Relay
 from critedge.core.small_cuts.cut_spots import CutSpots
@@ -31,7 +34,9 @@ from critedge.core.structures.arrays import IndexArray, indices_of
 from critedge.core.supply.attempt import Attempt
 from critedge.core.supply.multilevel import MultilevelSearch, quick_cut
 from critedge.core.supply.refinement import Refinement
+from critedge.core.supply.rerouting import ReroutingScanner
 from critedge.core.supply.spots import FlowSpots
+from critedge.core.supply.targets import Targets
 from critedge.core.supply.tuning import PROOF, SPOTS
 
 # Beside another stage, one that ignores the limits gets this share of its usual steps.
@@ -67,6 +72,19 @@ class SupplyEngine(Engine):
             if isinstance(spots, CutSpots) or spots.is_exhaustive:
                 return spots
         return FlowSpots(problem, run, partial(self._offered_spots, problem, run))
+
+    def increments(
+        self, network: Network, elements: IndexArray, given: IndexArray, run: Run
+    ) -> Increments:
+        removable = np.zeros(len(network.weights), bool)
+        removable[np.r_[elements, given]] = True
+        problem = Problem(
+            network, Budget(0, Fraction(0)), removable, removable.astype(np.int64), 0, ()
+        )
+        # A flow that the deadline had left unsettled would give wrong losses.
+        run = replace(run, deadline=np.inf)
+        scanner = partial(ReroutingScanner, Targets(problem, removable, given), elements, run)
+        return ScannedIncrements(network, elements, given, scanner, run)
 
     def _spots_without_limits(self, problem: Problem, run: Run) -> CutSpots | NodeSpots:
         if problem.network.has_only_edges:

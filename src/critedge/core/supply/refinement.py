@@ -20,7 +20,7 @@ from critedge.core.search.chance import log_uniform
 from critedge.core.search.loop import pass_steps
 from critedge.core.search.relay import Stage
 from critedge.core.structures.arrays import IndexArray, Mask, WeightArray, indices_of
-from critedge.core.supply.branching import MOST_FAILURES, FlowBranching
+from critedge.core.supply.branching import FlowBranching
 from critedge.core.supply.packing import Packing
 from critedge.core.supply.pricing import Pricing
 from critedge.core.supply.targets import Targets
@@ -67,8 +67,6 @@ class Refinement(Stage[list[_Proposal]]):
         self.combine(
             [[_Proposal(each, price) for each in bracket for price in (0.0, self.price)]], 0
         )
-        if targets.most_bought <= MOST_FAILURES and not self.is_settled():
-            self._dive()
 
     @property
     def best(self) -> Outcome:
@@ -187,18 +185,6 @@ class Refinement(Stage[list[_Proposal]]):
         self.counter.spend(_PACKING_STEPS)
         self._branch(self.elite[random.integers(len(self.elite))], random)
         self._branch(self.best, random)
-
-    def _dive(self) -> None:
-        targets, floor = (
-            self.targets,
-            self.intact + int(REFINEMENT.promise * self.gain_rate * self.limit),
-        )
-        flow = targets.spread(self.gain_rate / 2, self.counter)
-        found = FlowBranching(targets, flow, targets.most_bought).dives(
-            self.limit, floor, REFINEMENT.dive_steps, REFINEMENT.diving_passes * targets.size
-        )
-        for _, chosen in found.records[-REFINEMENT.elite_size :]:
-            self._climb(self._outcome(targets.removal(chosen)).region)
 
     def _branch(self, outcome: Outcome, random: np.random.Generator) -> None:
         targets, kept = self.targets, self._most_of(outcome, REFINEMENT.most_branched, random)

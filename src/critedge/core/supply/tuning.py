@@ -70,10 +70,6 @@ class RefinementTuning:
     most_packed: int = 30
     most_branched: int = 3
     branching_passes: int = 20
-    #: Before the first round, branching dives below each full target for these steps, and for
-    #: these passes in all. That finds small pockets which no price reveals.
-    dive_steps: int = 30_000
-    diving_passes: int = 3000
     #: How many good answers that mostly differ are kept to start from.
     elite_size: int = 4
     #: This many pieces of each region are offered for packing, and this many are kept.

@@ -24,7 +24,7 @@ from critedge.io.maps.antimeridian import cut_line
 from critedge.io.maps.features import GEOMETRY_NAMES, Features
 from critedge.io.maps.geojson import parse_features
 from critedge.io.maps.layers import read_features
-from critedge.io.numerals import as_text
+from critedge.io.numerals import Numerals, as_text
 from critedge.io.text import read_text
 
 # A straight side is bent in another system, so a polygon's outline gets about this many points.
@@ -88,12 +88,7 @@ def read_hazards(
     shapely = require("shapely", "gis")
     lines, crs = _courses(host)
     with blaming(path):
-        if binary_format(path) == "gis":
-            features = read_features(path, ReadOptions(layer=layer), "Polygon")
-        else:
-            if layer:
-                warn(f"{path.name} has no layers to choose from, so --hazard-layer does nothing")
-            features = parse_features(read_text(path, None)[0])
+        features = _features(path, layer)
         rows, polygons = _polygons(features)
         polygons = _in_system(polygons, features, crs)
         extents = (shapely.box(*shapely.total_bounds(each)) for each in (polygons, lines))
@@ -109,6 +104,40 @@ def read_hazards(
     return [
         (name, sorted(links - standing)) for (name, _), links in zip(events, touched, strict=True)
     ]
+
+
+def read_hazard_probabilities(
+    path: Path, layer: str | None, event: str | None, column: str
+) -> list[float]:
+    """For each of `read_hazards`, the probability that it strikes in a year."""
+    with blaming(path):
+        features = _features(path, layer)
+        rows = _polygons(features)[0]
+        if (name := find_name(features.columns, column)) is None:
+            raise InputError(
+                f"neither its polygons nor the links have the attribute {column!r}; the polygons "
+                f"have: {', '.join(map(repr, features.columns)) or 'none'}"
+            )
+        values = Numerals(None, None).parse(
+            list(features.columns[name]), lambda at: f"polygon {at + 1}", name
+        )
+        chances = []
+        for hazard, parts in (
+            _events(features, rows, event) if event else _single_polygons(features, rows)
+        ):
+            chance, *others = {values[rows[part]] for part in parts}
+            if others or chance is None or not 0 <= chance <= 1:
+                raise InputError(f"{hazard!r} needs one {name!r} between 0 and 1; correct it")
+            chances.append(float(chance))
+    return chances
+
+
+def _features(path: Path, layer: str | None) -> Features:
+    if binary_format(path) == "gis":
+        return read_features(path, ReadOptions(layer=layer), "Polygon")
+    if layer:
+        warn(f"{path.name} has no layers to choose from, so --hazard-layer does nothing")
+    return parse_features(read_text(path, None)[0])
 
 
 def _courses(host: Host[Any]) -> tuple[Array, str | None]:

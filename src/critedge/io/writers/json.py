@@ -8,10 +8,11 @@ from typing import Any
 
 from critedge._present.drawing.scene import host_after
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
 from critedge._present.simulated import SimulatedFailure
 from critedge.core.model.host import Host
 from critedge.io.writers.layer import plain_value
-from critedge.io.writers.outcome import Cut, Hazards, Outcome, Plans, Ranks, ends_of
+from critedge.io.writers.outcome import Cut, Hazards, Outcome, Plans, Ranks, ends_of, links_of
 
 #: It changes if a key changes or goes.
 JSON_VERSION = 1
@@ -40,7 +41,16 @@ class _Writer:
             return {"curve": [self.cut(cut) for cut in outcome]}
         if isinstance(outcome, Hazards):
             named = zip(outcome.names, outcome, strict=True)
-            return {"hazards": [{"name": name} | self.cut(cut) for name, cut in named]}
+            hazards = [{"name": name} | self.cut(cut) for name, cut in named]
+            if not outcome.chances:
+                return {"hazards": hazards}
+            rows = [
+                row | {"probability": p} for row, p in zip(hazards, outcome.chances, strict=True)
+            ]
+            loss = outcome.yearly_loss()
+            return {"hazards": rows, "loss": loss, "lost": loss * outcome[0].initial_connectivity}
+        if isinstance(outcome, Risk):
+            return self.risk(outcome)
         if isinstance(outcome, WeakSpots):
             spots = zip(map(self.cut, outcome), map(self.nodes, outcome.regions), strict=True)
             listed = [cut | {"region": region} for cut, region in spots]
@@ -71,8 +81,37 @@ class _Writer:
             "built": [link[:2] for link in plan.built],
             "spent": plan.spent,
             "optimal": plan.optimal,
-            "before": self.cut(plan.before),
-            "after": _Writer(host_after(self.host, plan)).cut(plan.after),
+            "unneeded": plan.unneeded if plan.nodes else ends_of(self.host, plan.unneeded),
+            **self._before_and_after(plan),
+        }
+
+    def _before_and_after(self, plan: Protection[list[int]]) -> dict[str, Any]:
+        later = _Writer(host_after(self.host, plan))
+        if not isinstance(plan, RiskReduction):
+            return {"before": self.cut(plan.before), "after": later.cut(plan.after)}
+        return {
+            "before": self.risk(plan.before),
+            "after": later.risk(plan.after),
+            "worst_before": plan.worst_before and self.cut(plan.worst_before),
+            "worst_after": plan.worst_after and later.cut(plan.worst_after),
+        }
+
+    def risk(self, risk: Risk[list[int]]) -> dict[str, Any]:
+        plain = (field.name for field in fields(risk) if not field.name.startswith("_"))
+        edges, figures = links_of(risk)
+        scenarios = [
+            self.links(each.cut.edges)
+            | {name: getattr(each.cut, name) for name in ("nodes", "groups", "loss")}
+            | {"probability": each.probability, "together": each.together}
+            for each in risk.scenarios
+        ]
+        return {name: getattr(risk, name) for name in plain} | {
+            **self.links(edges),
+            **figures,
+            "node_loss": dict(zip(map(str, self.host.nodes), risk.node_loss.tolist(), strict=True)),
+            "scenarios": scenarios,
+            "exceedance": list(risk.exceedance.items()),
+            "yearly": risk.yearly and risk.yearly._asdict(),
         }
 
     def simulation(self, found: SimulatedFailure) -> dict[str, Any]:

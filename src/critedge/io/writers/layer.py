@@ -15,11 +15,13 @@ from critedge._present.drawing.layout import own_coordinates
 from critedge._present.drawing.scene import cut_scene, protection_scene, spot_scenes
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
 from critedge.core.model.host import Host
 from critedge.core.model.new_links import read_candidates, with_links
 from critedge.io.maps.antimeridian import cut_shape
 from critedge.io.numerals import as_text, parse_number
 from critedge.io.writers.outcome import Cut, Outcome, Plans, cuts_of, ends_of, links_of, weights_of
+from critedge.io.writers.risk_parts import node_shares
 
 #: A geometry in GeoJSON's form, or None for a row that has no place.
 Shape: TypeAlias = Mapping[str, Any] | None
@@ -66,14 +68,22 @@ def _plan_layer(host: Host[Any], outcome: Plans) -> Layer:
     for money, plan in zip(outcome.sums, outcome.plans, strict=True):
         count, earlier = len(host.tails), len(built)
         built += plan.built
-        actions = {
-            "harden": plan.edges,
-            "build": range(count, count + len(plan.built)),
-            "fails before": plan.before.edges,
-            "fails after": plan.after.edges,
-        }
-        for action, edges in actions.items():
-            loss = (plan.before if action == "fails before" else plan.after).loss
+        before, after = (plan.before, plan.after)
+        worst: tuple[Any, Any] = (
+            (plan.worst_before, plan.worst_after)
+            if isinstance(plan, RiskReduction)
+            else (before, after)
+        )
+        actions = [
+            ("harden", plan.edges, after.loss),
+            ("build", range(count, count + len(plan.built)), after.loss),
+            *(
+                (action, cut.edges, cut.loss)
+                for action, cut in zip(("fails before", "fails after"), worst, strict=True)
+                if cut
+            ),
+        ]
+        for action, edges, loss in actions:
             rows += [(edge + earlier * (edge >= count), action, money, loss) for edge in edges]
     findings = {n: [row[at] for row in rows] for at, n in enumerate(("action", "spend", "loss"), 1)}
     return _links(
@@ -111,9 +121,17 @@ def _links(name: str, host: Host[Any], edges: list[int], findings: dict[str, lis
     return Layer(name, columns, places, shapes if any(shapes) else (), types)
 
 
-def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any] | Plans) -> Layer:
+def node_layer(
+    host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any] | Plans | Risk[Any]
+) -> Layer:
     """The nodes that are cut off, by area or by weak spot; and those that fail or are protected."""
     outcome = outcome.plans[-1] if isinstance(outcome, Plans) else outcome
+    if isinstance(risk := outcome.after if isinstance(outcome, RiskReduction) else outcome, Risk):
+        losses = {"node_loss": node_shares(host, risk).tolist()}
+        if isinstance(outcome, RiskReduction):
+            losses["role"] = ["protected" if node in outcome.nodes else None for node in host.nodes]
+        return _nodes(host, list(range(len(host.nodes))), losses)
+    assert not isinstance(outcome, Risk)
     if isinstance(outcome, WeakSpots):
         key, scenes = "spot", spot_scenes(host, outcome)
     elif isinstance(outcome, Protection):
@@ -128,10 +146,13 @@ def node_layer(host: Host[Any], outcome: Cut | Protection[Any] | WeakSpots[Any] 
         for role, marked in ("failed", scene.failed_nodes), ("protected", scene.protected_nodes):
             for node in marked.tolist():
                 rows.setdefault((number, node), [None, role, None])[1] = role
-    nodes = [node for _, node in rows]
-    columns: dict[str, list[Any]] = {"node": [host.nodes[node] for node in nodes]}
-    for at, name in enumerate((key, "role", "area_shortfall")):
-        columns[name] = [row[at] for row in rows.values()]
+    names = enumerate((key, "role", "area_shortfall"))
+    findings = {name: [row[at] for row in rows.values()] for at, name in names}
+    return _nodes(host, [node for _, node in rows], findings)
+
+
+def _nodes(host: Host[Any], nodes: list[int], findings: dict[str, list[Any]]) -> Layer:
+    columns = {"node": [host.nodes[node] for node in nodes], **findings}
 
     def places() -> tuple[list[Shape], str | None]:
         points, crs = own_coordinates(host)

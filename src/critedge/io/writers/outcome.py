@@ -1,20 +1,26 @@
 """What the command can answer, and the links that each answer is about."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from critedge._present.names import Names
+from critedge._present.points import Point, point_of
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
 from critedge._present.simulated import SimulatedFailure, simulated_share
 from critedge._present.wording import (
     count_of,
     format_number,
     format_share,
+    loss_and_proof,
     model_in_words,
+    small_share,
     spots_in_words,
+    what_is_lost,
+    with_unit,
 )
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import RealArray
@@ -46,10 +52,19 @@ Cut = CriticalCut[list[int]]
 class Hazards(WeakSpots[list[int]]):
     """What each polygon does, worst first. Its region is whatever it cuts off."""
 
-    def __init__(self, named: Iterable[tuple[str, Cut]]) -> None:
-        rows = sorted(named, key=lambda row: row[1].connectivity)
-        super().__init__((cut for _, cut in rows), (set() for _ in rows))
-        self.names = [name for name, _ in rows]
+    def __init__(
+        self, named: Iterable[tuple[str, Cut]], chances: list[float] | None = None
+    ) -> None:
+        """`chances` has the probability that each strikes in a year, if that is known."""
+        names, cuts = zip(*named, strict=True)
+        order = sorted(range(len(cuts)), key=lambda at: cuts[at].connectivity)
+        super().__init__((cuts[at] for at in order), (set() for _ in order))
+        self.names = [names[at] for at in order]
+        self.chances = chances and [chances[at] for at in order]
+
+    def yearly_loss(self) -> float:
+        """Each strikes by itself, and its damage is mended before the next."""
+        return sum(cut.loss * chance for cut, chance in zip(self, self.chances or (), strict=False))
 
 
 class Overview(ConnectivityCurve[list[int]]):
@@ -65,20 +80,18 @@ class Plans:
     sums: list[float]
     plans: list[Protection[list[int]]]
 
-    def curve(self) -> ConnectivityCurve[list[int]]:
-        """The worst loss against the money, which stands in place of the budget."""
-        pairs = zip(self.sums, self.plans, strict=True)
-        return ConnectivityCurve(
-            replace(plan.after, budget=money, lower_bound=None) for money, plan in pairs
-        )
+    def curve(self) -> list[Point]:
+        return [point_of(plan, money) for money, plan in zip(self.sums, self.plans, strict=True)]
 
 
-LinkOutcome = Cut | Protection[list[int]] | WeakSpots[list[int]] | Ranks
+LinkOutcome = Cut | Protection[list[int]] | WeakSpots[list[int]] | Ranks | Risk[list[int]]
 Outcome = LinkOutcome | ConnectivityCurve[list[int]] | Plans
 
 
 def links_of(outcome: LinkOutcome) -> tuple[list[int], dict[str, list[Any]]]:
     """A link for each row of a table, and the columns in which the answer says more of them."""
+    if isinstance(outcome, Risk):
+        return outcome._edges, dict(outcome._figures)
     if isinstance(outcome, WeakSpots):
         rows = [(e, place, cut.loss) for place, cut in enumerate(outcome, 1) for e in cut.edges]
         edges, places, losses = ([row[column] for row in rows] for column in range(3))
@@ -105,6 +118,14 @@ def spot_table(
             **losses,
             "links": [f"{len(cut.edges):,}" for cut in spots],
         }
+        if spots.chances:
+            columns["yearly probability"] = [f"{chance:.3g}" for chance in spots.chances]
+            loss, cut = spots.yearly_loss(), spots[0]
+            amount = (
+                f", or {with_unit(loss * cut.initial_connectivity, cut.unit)}" if cut.unit else ""
+            )
+            share = f"{small_share(loss)} of the {what_is_lost(cut)}"
+            title += f" The expected yearly loss is {share}{amount}."
     else:
         title = spots_in_words(spots, spots.complete)
         columns = {"spot": [str(at + 1) for at in range(len(spots))], **losses}
@@ -114,11 +135,29 @@ def spot_table(
     return title, columns | {"what fails": [names.listed(cut, most) for cut in spots]}
 
 
+def plan_table(host: Host[Any], outcome: Plans, most: int) -> dict[str, list[str]]:
+    """A row for each sum of money. A cell names `most` measures."""
+    plans = outcome.plans
+    columns = {
+        "money": list(map(format_number, outcome.sums)),
+        "spent": [format_number(plan.spent) for plan in plans],
+    }
+    if reductions := [plan for plan in plans if isinstance(plan, RiskReduction)]:
+        columns["expected loss"] = [small_share(plan.after.loss) for plan in reductions]
+        worst = [plan.worst_after for plan in reductions if plan.worst_after]
+    else:
+        worst = [plan.after for plan in plans]
+    if worst:
+        columns["worst loss"] = list(map(loss_and_proof, worst))
+    columns["best plan proven"] = ["yes" if plan.optimal else "no" for plan in plans]
+    return columns | {"measures": [Names(host).measures(plan, most) for plan in plans]}
+
+
 def cuts_of(outcome: Outcome) -> list[Cut]:
     """The failures that an answer is about."""
     if isinstance(outcome, Protection):
         return [outcome.after]
-    if isinstance(outcome, Ranks | Plans):
+    if isinstance(outcome, Ranks | Plans | Risk):
         return []
     return [outcome] if isinstance(outcome, CriticalCut) else list(outcome)
 

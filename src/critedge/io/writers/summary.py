@@ -6,6 +6,7 @@ from typing import Any
 from critedge._present.drawing.scene import host_after
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import (
     damage_in_words,
@@ -15,9 +16,18 @@ from critedge._present.wording import (
     model_of_proofs,
 )
 from critedge.core.model.host import Host
-from critedge.io.writers.outcome import Outcome, Overview, Plans, Ranks, spot_table, weights_of
+from critedge.io.writers.outcome import (
+    Outcome,
+    Overview,
+    Plans,
+    Ranks,
+    plan_table,
+    spot_table,
+    weights_of,
+)
+from critedge.io.writers.risk_parts import importance_table, scenario_table
 
-_MOST_LISTED = 20
+_MOST_LISTED, _MOST_OF_A_RISK = 20, 10
 _NEXT_STEPS = {
     "--budget 3 --list 20": "the 20 worst weak spots",
     "--budget 2 --simulate": "the worst two failures in a simulation",
@@ -36,6 +46,10 @@ def summary(host: Host[Any], outcome: Outcome, simulated: Sequence[SimulatedFail
         lines = _spots(host, outcome, simulated)
     elif isinstance(outcome, Ranks):
         lines = _ranks(host, outcome)
+    elif isinstance(outcome, Risk):
+        lines = _risk(host, outcome)
+    elif isinstance(outcome, Plans) and isinstance(outcome.plans[0], RiskReduction):
+        lines = _reductions(host, outcome)
     elif isinstance(outcome, Plans):
         lines = _plans(host, outcome)
     else:
@@ -85,21 +99,32 @@ def _plans(host: Host[Any], outcome: Plans) -> list[str]:
         return _things(host, plan) + (
             [f"The worst failure is then that of {after}."] if after else []
         )
-    rows = [
-        (
-            format_number(money),
-            format_number(plan.spent),
-            loss_and_proof(plan.after),
-            "yes" if plan.optimal else "no",
-            Names(host).measures(plan, _MOST_LISTED),
-        )
-        for money, plan in zip(outcome.sums, outcome.plans, strict=True)
-    ]
+    columns = plan_table(host, outcome, _MOST_LISTED)
     title = (
         f"With nothing spent, the worst loss found is {loss_and_proof(outcome.plans[0].before)}."
     )
-    table = _table(("money", "spent", "worst loss", "best plan proven", "measures"), rows)
+    table = _table(list(columns), list(zip(*columns.values(), strict=True)))
     return [title, *table, *model_of_proofs([plan.after for plan in outcome.plans])]
+
+
+def _risk(host: Host[Any], risk: Risk[list[int]]) -> list[str]:
+    lines = str(risk).splitlines()
+    tables = {
+        "The links that matter most:": importance_table(host, risk, _MOST_OF_A_RISK),
+        "The failures that add most:": scenario_table(host, risk, _MOST_OF_A_RISK, _MOST_LISTED),
+    }
+    for title, columns in tables.items():
+        if rows := list(zip(*columns.values(), strict=True)):
+            lines += [title, *_table(list(columns), rows)]
+    return lines
+
+
+def _reductions(host: Host[Any], outcome: Plans) -> list[str]:
+    if len(outcome.plans) == 1:
+        return _things(host, outcome.plans[0])
+    columns = plan_table(host, outcome, _MOST_LISTED)
+    lines = ["With nothing spent:", *str(outcome.plans[0].before).splitlines()]
+    return lines + _table(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _curve(curve: ConnectivityCurve[list[int]]) -> list[str]:

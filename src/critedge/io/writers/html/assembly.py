@@ -13,6 +13,7 @@ import numpy as np
 from critedge._present.drawing.atlas import Atlas
 from critedge._present.drawing.scene import BUILT, UNHARMED, Scene
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import what_is_lost
 from critedge._version import __version__
@@ -23,7 +24,12 @@ from critedge.io.writers.html.sections import Sections
 from critedge.io.writers.outcome import Plans, Ranks
 
 Result: TypeAlias = (
-    CriticalCut[Any] | WeakSpots[Any] | Protection[Any] | ConnectivityCurve[Any] | SimulatedFailure
+    CriticalCut[Any]
+    | WeakSpots[Any]
+    | Protection[Any]
+    | ConnectivityCurve[Any]
+    | SimulatedFailure
+    | Risk[Any]
 )
 
 # Places are whole numbers up to this, which keeps the page small and is exact enough to zoom.
@@ -60,6 +66,8 @@ def as_html(
             sections.add_simulated(result)
         elif isinstance(result, WeakSpots):
             sections.add_spots(result, simulated)
+        elif isinstance(result, Risk):
+            sections.add_risk(result)
         elif isinstance(result, Ranks):
             sections.add_ranks(result)
         elif isinstance(result, Protection):
@@ -138,7 +146,7 @@ def _scene(scene: Scene, caption: str) -> dict[str, Any]:
     }
 
 
-def _curve(curve: ConnectivityCurve[Any], first_scene: int) -> dict[str, Any]:
+def _curve(curve: Sequence[Any], first_scene: int) -> dict[str, Any]:
     finite = (at for at, cut in enumerate(curve) if cut.budget < math.inf)
     order = sorted(finite, key=lambda at: curve[at].budget)
     cuts = [curve[at] for at in order]

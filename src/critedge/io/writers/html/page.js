@@ -168,7 +168,7 @@ function drawCurve({ id, axis, budgets, losses, limits, scenes, lost, isWide }) 
   const band = { x: budgets, y: limits, name: "not ruled out", mode: "none", fill: "tonexty", fillcolor: "#0072B233" };
   const layout = {
     xaxis: { title: { text: axis }, type: isWide ? "log" : "linear" },
-    yaxis: { title: { text: lost }, tickformat: ".1~%", rangemode: "tozero" },
+    yaxis: { title: { text: lost }, tickformat: ".2~p", rangemode: "tozero" },
     margin: { l: 60, r: 8, t: 8, b: 40 },
     legend: { x: 0.02, y: 0.98 },
   };

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from critedge._present.drawing.scene import (
@@ -10,11 +10,13 @@ from critedge._present.drawing.scene import (
     cut_scene,
     pieces_scene,
     protection_scene,
+    risk_scene,
     scores_scene,
     spot_scenes,
 )
 from critedge._present.names import Names
 from critedge._present.results import ConnectivityCurve, CriticalCut, Protection, WeakSpots
+from critedge._present.risks import Risk, RiskReduction
 from critedge._present.simulated import SimulatedFailure
 from critedge._present.wording import (
     count_of,
@@ -26,12 +28,14 @@ from critedge._present.wording import (
     loss_and_proof,
     model_in_words,
     most_loss,
+    small_share,
     what_fails,
     what_is_left,
 )
 from critedge.core.model.host import Host
 from critedge.core.structures.arrays import IndexArray
-from critedge.io.writers.outcome import Hazards, Plans, Ranks, spot_table
+from critedge.io.writers.outcome import Hazards, Plans, Ranks, plan_table, spot_table
+from critedge.io.writers.risk_parts import importance_table, node_table, scenario_table
 
 _MOST_ROWS, _MOST_IN_A_CELL = 500, 8
 
@@ -97,8 +101,38 @@ class Sections:
             _table("", ("worst loss", "link"), rows),
         ]
 
+    def add_risk(self, risk: Risk[Any]) -> None:
+        host, (answer, *rest) = self._host, map(escape, str(risk).splitlines())
+        button = self._button(
+            risk_scene(host, risk), risk, "Links by importance", "Show on the map"
+        )
+        columns = scenario_table(host, risk, _MOST_ROWS, _MOST_IN_A_CELL)
+        cells = zip(risk.scenarios, zip(*columns.values(), strict=True), strict=True)
+        rows = [
+            self._row(cut_scene(host, each.cut), each.cut, "Scenario", row) for each, row in cells
+        ]
+        levels = {
+            "a loss of at least": list(map(format_share, risk.exceedance)),
+            "probability": [f"{chance:.3g}" for chance in risk.exceedance.values()],
+        }
+        self.html += [
+            f'<h2>The expected loss</h2><p class="answer">{answer}</p><p>{" ".join(rest)}</p>',
+            "<p>The importance of a link is how much the expected loss would fall if that link "
+            f"never failed.</p><p>{button}</p>",
+            _plain_table(importance_table(host, risk, _MOST_ROWS)),
+            "<p>These failures add most to it. Choose a row to see it.</p>" if rows else "",
+            _table("spots", list(columns), rows),
+            _plain_table(node_table(host, risk, _MOST_ROWS)),
+            _plain_table(levels),
+        ]
+
     def add_protection(self, plan: Protection[Any]) -> None:
-        before, after = cut_scene(self._host, plan.before), protection_scene(self._host, plan)
+        host, after = self._host, protection_scene(self._host, plan)
+        before = (
+            risk_scene(host, plan.before)
+            if isinstance(plan, RiskReduction)
+            else cut_scene(host, plan.before)
+        )
         answer, *proof = str(plan).splitlines()
         self.html += [
             f'<h2>{"The plan" if plan.built else "Protection"}</h2><p class="answer">{answer}</p>',
@@ -110,16 +144,14 @@ class Sections:
         ]
 
     def add_plans(self, outcome: Plans) -> None:
-        rows = []
-        for money, plan in zip(map(format_number, outcome.sums), outcome.plans, strict=True):
-            measures = self._names.measures(plan, _MOST_IN_A_CELL)
-            cells = money, loss_and_proof(plan.after), "yes" if plan.optimal else "no", measures
-            rows.append(
-                self._row(protection_scene(self._host, plan), plan.after, f"For {money}", cells)
-            )
+        columns = plan_table(self._host, outcome, _MOST_IN_A_CELL)
+        rows = [
+            self._row(protection_scene(self._host, plan), plan.after, f"For {cells[0]}", cells)
+            for plan, cells in zip(outcome.plans, zip(*columns.values(), strict=True), strict=True)
+        ]
         self.html += [
             '<h2>Loss against money</h2><p>Choose a row to see its plan.</p><div id="money"></div>',
-            _table("budgets", ("money", "worst loss", "best plan proven", "measures"), rows),
+            _table("budgets", list(columns), rows),
         ]
 
     def add_curve(self, cuts: ConnectivityCurve[Any]) -> None:
@@ -152,16 +184,23 @@ class Sections:
             _list("near misses", [self._names.node(node) for node in scene.near_misses.tolist()]),
         ]
 
-    def _choice(self, scene: Scene, cut: CriticalCut[Any], heading: str) -> str:
-        self.scenes.append(
-            (scene, f"{heading}: the failure of {_failures(cut)} {damage_in_words(cut)}")
-        )
+    def _choice(self, scene: Scene, cut: CriticalCut[Any] | Risk[Any], heading: str) -> str:
+        if isinstance(cut, Risk):
+            self.scenes.append((scene, f"{heading}: the expected loss is {small_share(cut.loss)}"))
+        else:
+            self.scenes.append(
+                (scene, f"{heading}: the failure of {_failures(cut)} {damage_in_words(cut)}")
+            )
         return f'data-scene="{len(self.scenes) - 1}"'
 
-    def _button(self, scene: Scene, cut: CriticalCut[Any], heading: str, text: str) -> str:
+    def _button(
+        self, scene: Scene, cut: CriticalCut[Any] | Risk[Any], heading: str, text: str
+    ) -> str:
         return f'<button type="button" {self._choice(scene, cut, heading)}>{text}</button>'
 
-    def _row(self, scene: Scene, cut: CriticalCut[Any], heading: str, cells: Iterable[Any]) -> str:
+    def _row(
+        self, scene: Scene, cut: CriticalCut[Any] | Risk[Any], heading: str, cells: Iterable[Any]
+    ) -> str:
         return f'<tr tabindex="0" {self._choice(scene, cut, heading)}>{html_cells(cells)}</tr>'
 
     def _things(self, heading: str, result: Any, links: IndexArray) -> str:
@@ -173,6 +212,11 @@ def _list(heading: str, names: list[str]) -> str:
     if (more := len(names) - _MOST_ROWS) > 0:
         names[_MOST_ROWS:] = [f"and {more:,} more"]
     return _table("", [heading], [f"<tr>{html_cells([name])}</tr>" for name in names])
+
+
+def _plain_table(columns: dict[str, list[str]]) -> str:
+    rows = islice(zip(*columns.values(), strict=True), _MOST_ROWS)
+    return _table("", list(columns), [f"<tr>{html_cells(row)}</tr>" for row in rows])
 
 
 def _failures(cut: CriticalCut[Any]) -> str:
