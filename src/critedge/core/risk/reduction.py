@@ -110,11 +110,24 @@ class _Search:
         self._bare = exposure.chances(())[0]
 
     def best(self) -> Plan:
-        money, random = self.offers.money.allowance, self.run.random(0)
         self._judge((), effort=1)
         savings = self._savings(())
-        self._judge(greedy := savings.greedy(self._spare(())))
-        self._judge(savings.best_within(self._spare(()), self.run))
+        proposals = savings.greedy(self._spare(())), savings.best_within(self._spare(()), self.run)
+        for plan in proposals:
+            self._judge(plan)
+        if not all(self._adds_up(plan, savings) for plan in proposals):
+            self._explore()
+        return self._better_of(proposals[0], self._leader())
+
+    def _adds_up(self, plan: Plan, savings: Savings) -> bool:
+        """If the measures save together what they save alone, the first proposal is the best."""
+        saved, promised = self._values[()] - self._values[plan], savings.alone[list(plan)].sum()
+        is_close = abs(saved - promised) <= REDUCTION.additive_share * promised
+        return bool(is_close and not (self.offers.is_new & self.offers.is_offered).any())
+
+    def _explore(self) -> None:
+        """Spend the money in stages, and then choose parts of the best plan anew."""
+        money, random = self.offers.money.allowance, self.run.random(0)
         plan: Plan = ()
         for stage in range(1, REDUCTION.stages + 1):
             if self.run.expired():
@@ -126,7 +139,6 @@ class _Search:
             dropped, number = math.ceil(REDUCTION.renewed_share * len(best)), number + 1
             self._extended(tuple(sorted(random.permutation(best)[dropped:].tolist())), money)
             self.run.report("plan", (REDUCTION.stages + number) / (REDUCTION.stages + rounds))
-        return self._better_of(greedy, self._leader())
 
     def _better_of(self, greedy: Plan, leader: Plan) -> Plan:
         """The plain rule of most saved for the price stands unless it is clearly beaten.

@@ -46,7 +46,9 @@ class ReductionTuning:
     exact_steps: float = 1e10
     #: Plans are compared by estimates with this share of the effort.
     comparing_effort: float = 0.15
-    #: The money is also spent in this many stages, each with a fresh estimate.
+    #: The search ends early if plans save what their measures save alone, to within this share.
+    additive_share: float = 0.005
+    #: Otherwise the money is also spent in this many stages, each with a fresh estimate.
     stages: int = 4
     #: An effort of 1 buys this many rounds in which this share of the best plan is chosen anew.
     rounds: int = 4
