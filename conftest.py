@@ -9,6 +9,7 @@ import scipy.sparse
 from hypothesis import HealthCheck, settings
 
 import critedge
+from critedge.core.mip import highs
 
 NODE_VALUES = ("node_probability", "node_weight", "supply", "dependent_supply", "node_cost")
 
@@ -134,9 +135,16 @@ class SciPy(Backend):
 BACKENDS = {"networkx": NetworkX(), "igraph": IGraph(), "scipy": SciPy()}
 
 
-@pytest.fixture(params=BACKENDS.values(), ids=BACKENDS)
+@pytest.fixture(autouse=True)
+def highs_in_this_process(request, monkeypatch):
+    """Starting Python for each small program would take longer than all the solving."""
+    if not request.node.get_closest_marker("processes"):
+        monkeypatch.setattr(highs, "_interpreters", list)
+
+
+@pytest.fixture(params=BACKENDS)
 def backend(request):
-    return request.param
+    return BACKENDS[request.param]
 
 
 @pytest.fixture(params=[name for name in BACKENDS if BACKENDS[name].has_attributes])

@@ -20,6 +20,8 @@ from critedge.core.mip.highs import solve_milp
 from critedge.core.planning.solver import Solver
 from critedge.core.runtime.run import Run
 
+pytestmark = pytest.mark.processes
+
 WIDE = nx.complete_graph(12)
 
 

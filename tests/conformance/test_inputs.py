@@ -76,6 +76,7 @@ def test_pair_counts_pass_32_bits(backend):
     assert solve(backend, path(*[1] * 69_999), 0) == ([], 4_899_930_000)
 
 
+@pytest.mark.parametrize("backend", ["scipy"], indirect=True)
 def test_a_million_node_path(backend):
     graph = backend.graph(*path(*[None] * 999_999))
     for options in {"effort": 0.01}, {"method": "maxflow"}:

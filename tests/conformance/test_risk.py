@@ -10,7 +10,6 @@ import pytest
 from combinations import KINDS, MEASURES, Case
 
 import critedge
-from critedge.core.mip import highs
 from critedge.core.risk import expectation, reduction
 
 #: The IEEE Reliability Test System of 1979: how many units, their MW, and their outage rate.
@@ -85,6 +84,12 @@ def test_effort_narrows_the_interval_and_a_time_limit_still_answers():
     assert abs(hurried.loss - more.loss) <= 2 * np.ptp(hurried.interval) + np.ptp(more.interval)
 
 
+def test_a_sum_that_would_pass_the_time_limit_is_sampled():
+    risk = critedge.nx.risk(nx.cycle_graph(16), 0.1, time_limit=0.1, progress=True)
+    assert risk.samples
+    assert risk.loss == pytest.approx(of_a_ring(16, 0.1), abs=2 * np.ptp(risk.interval))
+
+
 @pytest.mark.parametrize(
     ("chance", "options", "words"),
     [
@@ -108,9 +113,9 @@ def test_a_link_with_no_probability_never_fails():
     assert risk.to_table()["probability"] == [0.3, 0]
 
 
+@pytest.mark.processes
 def test_the_search_does_not_pay_twice_for_one_combination(monkeypatch):
     """Either of the two feeds secures the town, so the greedy rule wastes its second choice."""
-    monkeypatch.setattr(highs, "_interpreters", list)
     graph = nx.Graph([("works", "a"), ("works", "b"), ("a", "town"), ("b", "town")])
     graph.add_edge("works", "farm")
     chances = {("works", "a"): 0.2, ("works", "b"): 0.2, ("works", "farm"): 0.1}
@@ -125,8 +130,7 @@ def test_the_search_does_not_pay_twice_for_one_combination(monkeypatch):
     assert (plan.worst_before.loss, plan.worst_after.loss) == (pytest.approx(1 / 11), 0)
 
 
-def test_the_search_builds_the_link_that_closes_a_ring(monkeypatch):
-    monkeypatch.setattr(highs, "_interpreters", list)
+def test_the_search_builds_the_link_that_closes_a_ring():
     graph, offers = nx.path_graph(20), [(0, 19), (0, 9), (5, 12)]
     plan = critedge.nx.reduce_risk(graph, 0.01, 1, build=offers, effort=0.1)
     assert plan.built == [(0, 19)]

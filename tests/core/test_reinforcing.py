@@ -9,7 +9,6 @@ import pytest
 from failures import Case, things_of
 
 import critedge
-from critedge.core.mip import highs
 
 
 def draw(seed):
@@ -37,8 +36,7 @@ def carried_out(case, edges, nodes, built):
 
 
 @pytest.mark.sample(50)
-def test_a_plan_is_the_best_and_of_equals_the_cheapest(seeds, monkeypatch):
-    monkeypatch.setattr(highs, "_interpreters", list)  # a process for each solve takes too long
+def test_a_plan_is_the_best_and_of_equals_the_cheapest(seeds):
     for seed in seeds:
         case, dice = draw(seed)
         prices, graph = dice.choice([[1], [1, 2, 3], [0, 0.5, 1.25, 2]]), case.graph

@@ -13,7 +13,6 @@ import pytest
 from failures import Case, things_of
 
 import critedge
-from critedge.core.mip import highs
 from critedge.core.supply.attempt import Attempt
 
 
@@ -63,7 +62,6 @@ def test_answers_and_bounds_match_brute_force(seeds):
 
 @pytest.mark.sample(25)
 def test_dependent_supply_matches_brute_force(seeds, backends, monkeypatch):
-    monkeypatch.setattr(highs, "_interpreters", list)  # a process for each solve takes too long
     for seed in seeds:
         case = combinations.Case("dependent", combinations.KINDS[seed % 5], "nothing", seed)
         optimum = min(left for left, *_ in case.removals(3))
@@ -78,7 +76,6 @@ def test_dependent_supply_matches_brute_force(seeds, backends, monkeypatch):
 @pytest.mark.sample(40)
 def test_the_search_the_price_and_the_program_hold_without_branching(seeds, monkeypatch):
     monkeypatch.setattr(Attempt, "branch", lambda *_: None)
-    monkeypatch.setattr(highs, "_interpreters", list)  # a process for each solve takes too long
     misses = 0
     for seed in seeds:
         case = draw(seed)

@@ -15,19 +15,37 @@ from critedge.core.search.increments import steps_per_count
 from critedge.core.structures.arrays import IndexArray, RealArray, indices_of
 
 _FEWEST_CONTEXTS, _MOST_CONTEXTS = 2, 500
+# The states of this many things are fewer than the sets that sampling would begin with.
+_ALWAYS_SUMMED = 6
+_STEPS_A_SECOND, _MOST_REPEATED_STEPS = 3e8, 1e11
 
 
 def expected_loss(chances: Chances, run: Run) -> Estimate:
-    uncertain = np.count_nonzero((chances.failing > 0) & (chances.failing < 1))
-    estimate = (_summed if uncertain <= MOST_THINGS else _sampled)(chances, run)
+    estimate = (_summed if _can_sum(chances, run) else _sampled)(chances, run)
     return replace(estimate, importance=chances.in_the_whole(estimate.importance))
 
 
+def _can_sum(chances: Chances, run: Run) -> bool:
+    """A sum cannot stop halfway, so it must fit the time, with its repeats for the spared."""
+    network, failing = chances.network, chances.failing
+    uncertain = np.count_nonzero((failing > 0) & (failing < 1))
+    if uncertain > MOST_THINGS:
+        return False
+    steps, spared = steps_per_count(network) << int(uncertain), len(_spared(network, failing))
+    is_in_time = (1 + spared) * steps <= run.seconds_left() * _STEPS_A_SECOND
+    is_bearable = spared <= MOST_THINGS or spared * steps <= _MOST_REPEATED_STEPS
+    return bool(uncertain <= _ALWAYS_SUMMED or (is_in_time and is_bearable))
+
+
+def _spared(network: Network, failing: RealArray) -> IndexArray:
+    """The elements that have no state of their own in which they survive."""
+    return np.union1d(indices_of(failing == 1), _members(network, failing)[1])
+
+
 def _summed(chances: Chances, run: Run) -> Estimate:
-    """What has no state of its own is as important as the sum without it is less."""
     network, failing = chances.network, chances.failing
     estimate = States(network, failing, run).estimate(failing)
-    for element in np.union1d(indices_of(failing == 1), _members(network, failing)[1]).tolist():
+    for element in _spared(network, failing).tolist():
         spared = np.where(np.arange(len(failing)) == element, 0, failing)
         states = States(network.protecting(np.array([element])), spared, run)
         estimate.importance[element] = estimate.lost - states.probabilities(spared) @ states.losses
