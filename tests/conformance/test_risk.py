@@ -114,6 +114,16 @@ def test_a_link_with_no_probability_never_fails():
 
 
 @pytest.mark.processes
+def test_the_search_fills_the_money_better_than_the_greedy_rule(capfd):
+    """The best leaf for its price leaves too little money for either of the next two."""
+    graph = nx.star_graph(20)
+    nx.set_edge_attributes(graph, 100, "price")
+    nx.set_edge_attributes(graph, {(0, 1): 6, (0, 2): 5, (0, 3): 5}, "price")
+    options = {"sources": [0], "node_weight": dict.fromkeys(graph, 5) | {1: 7}}
+    plan = critedge.nx.reduce_risk(graph, 0.001, 10, harden="price", effort=0.1, **options)
+    assert (plan.edges, capfd.readouterr().out) == ([(0, 2), (0, 3)], "")
+
+
 def test_the_search_does_not_pay_twice_for_one_combination(monkeypatch):
     """Either of the two feeds secures the town, so the greedy rule wastes its second choice."""
     graph = nx.Graph([("works", "a"), ("works", "b"), ("a", "town"), ("b", "town")])
