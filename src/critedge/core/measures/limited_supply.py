@@ -32,6 +32,7 @@ from critedge.core.structures.arrays import (
 # A flow's sums stay within this many bits.
 _FLOW_BITS = 60
 _PASSES_PER_FLOW = 8
+_REMEMBERED = 8
 
 
 def within_limits(
@@ -63,8 +64,8 @@ class LimitedSupply(ServedDemand):
         self.node_count, self.unit = unlimited.node_count, unlimited.unit
         self.is_whole, self.loads = unlimited.is_whole, unlimited.loads
         self.demand, self.infinite = unlimited.demand, unlimited.infinite
-        #: One question asks about the same removal several times, so the last answer is kept.
-        self._last: tuple[bytes, Mask] = b"?", np.empty(0, bool)
+        #: One question asks about the same removal several times, so the last answers are kept.
+        self._recent: dict[bytes, Mask] = {}
 
     def guides(self) -> Sequence[Supply]:
         return [self._unlimited]
@@ -108,10 +109,12 @@ class LimitedSupply(ServedDemand):
         return self._unlimited.net_demands(remains) * is_short - inflow
 
     def _short_nodes(self, remains: Remains) -> Mask:
-        key, last = remains.key, self._last
-        if key != last[0]:
-            self._last = last = key, self._minimum_cut(remains)
-        return last[1]
+        key, recent = remains.key, self._recent
+        is_short = recent[key] if key in recent else self._minimum_cut(remains)
+        # Other threads may be reading the old dict, so it is replaced and never changed.
+        others = [row for row in recent.items() if row[0] != key]
+        self._recent = dict([*others[-_REMEMBERED:], (key, is_short)])
+        return is_short
 
     def _minimum_cut(self, remains: Remains) -> Mask:
         """Capacity scaling: numbers too wide for the kernel are taken a digit at a time.
