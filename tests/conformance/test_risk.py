@@ -54,6 +54,15 @@ def test_a_ring_has_its_closed_form_on_every_backend(backends, chance):
     assert np.mean(found[1].node_loss) == pytest.approx(found[0].loss, rel=0.1)
 
 
+@pytest.mark.parametrize(("chance", "loss"), [(1e-200, 7e-200), (1 - 1e-12, 1)])
+def test_extreme_probabilities_stay_within_range(chance, loss):
+    risk = critedge.nx.risk(nx.path_graph(20), chance, effort=0.01)
+    low, high = risk.interval
+    assert 0 <= low <= risk.loss <= high <= 1
+    assert low <= loss * (1 + 1e-9)
+    assert high >= loss * (1 - 1e-9)
+
+
 def test_the_ieee_system_falls_short_as_published():
     graph = nx.Graph()
     for at, (size, rate) in enumerate(unit[1:] for unit in RTS_UNITS for _ in range(unit[0])):

@@ -54,7 +54,7 @@ class Arrivals:
         ends = np.geomspace(singles, self.most + 1, SAMPLING.wide_strata + 1).round().astype(int)
         ends = np.unique(np.r_[1:singles, ends])
         strata = [np.arange(*ends[at : at + 2]) for at in range(len(ends) - 1)]
-        return [counts for counts in strata if self.probability_beyond(counts[0]) > 0]
+        return strata[:1] + [each for each in strata[1:] if self.probability_beyond(each[0]) > 0]
 
     def pick(self, count: int, random: np.random.Generator) -> IndexArray:
         return self._sums[:-1].searchsorted(random.random(count), "right").astype(np.int32)
@@ -64,7 +64,7 @@ class Arrivals:
     ) -> Sample:
         """`size` sets from one stratum, perhaps each with one more thing to try."""
         beyond, at = self.probability_beyond(counts), self.probability(counts)
-        chances = beyond / beyond.sum() + at / (at.sum() or 1)
+        chances = beyond / (beyond.sum() or 1) + at / (at.sum() or 1)
         chances /= chances.sum()
         chosen = random.choice(len(counts), size, p=chances)
         sizes, weights = counts[chosen], 1 / chances[chosen]

@@ -65,23 +65,27 @@ class Sampling:
     def estimate(self) -> Estimate:
         self._begin()
         self._continue()
-        lost, spread = self._lost, self._spread + self._unseen()
+        lost, low, high = self._within_range(self._spread + self._unseen())
         odds = self.chances / (1 - self.chances)
         importance = np.zeros(len(self.all_chances))
         importance[self.elements] = self.chances * self.increments.singles + odds * self._changes()
         sampled = np.sum([tally.exceedance / tally.count for tally in self.tallies], axis=0)
         return Estimate(
             lost,
-            (
-                max(lost - spread, 0) if self.network.measure.is_monotone else lost - spread,
-                lost + spread,
-            ),
+            (low, high),
             importance,
             self.findings.combinations(),
             *self.findings.exceedance(sampled),
             self._node_losses,
             sum(tally.count for tally in self.tallies if not tally.is_exact),
         )
+
+    def _within_range(self, spread: float) -> list[float]:
+        """The loss and its interval. A rough estimate may pass what there is to lose."""
+        amounts, measure = self._lost + np.array([0, -spread, spread]), self.network.measure
+        if measure.is_monotone:
+            amounts = np.clip(amounts, 0, float(measure.amount(self.network.initial_connectivity)))
+        return list(map(float, amounts))
 
     @property
     def detail_steps(self) -> float:
